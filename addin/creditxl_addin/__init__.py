@@ -1,0 +1,1 @@
+"""The spreadsheet programs that host the worksheet functions."""

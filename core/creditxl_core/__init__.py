@@ -1,0 +1,1 @@
+"""Credit models on plain numbers: arrays in, arrays or frozen dataclasses out."""

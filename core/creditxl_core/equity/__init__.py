@@ -1,0 +1,1 @@
+"""Default probability and loss implied by equity options (Le 2007)."""

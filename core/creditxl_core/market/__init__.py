@@ -1,0 +1,1 @@
+"""Curves and the instruments priced off them."""

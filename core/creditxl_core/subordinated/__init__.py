@@ -1,0 +1,1 @@
+"""Subordinated bank debt (Fan, Haubrich, Ritchken and Thomson 2002)."""

@@ -1,0 +1,1 @@
+"""The worksheet functions, one module a family. The registry imports every module here."""

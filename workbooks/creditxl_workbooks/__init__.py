@@ -1,0 +1,1 @@
+"""Builds workbooks, and recalculates them without Excel."""
