@@ -1,0 +1,110 @@
+"""The floater that its holder may put at par (Fan, Haubrich, Ritchken and Thomson 2002, section 5.4).
+
+The put is open on each coupon date from the first, after the coupon, and default voids it. With P and G the riskless
+and risky zeros to the next date, the note's value over par on a reset date is
+
+    U = G/P − 1 + G·(margin/2 + E[max(U′, 0)]),
+
+the mean being under G's measure. The par margin makes today's U zero. It is found on finer and finer grids until two
+in a row agree.
+"""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from creditxl_core.arrays import Floats
+from creditxl_core.errors import ConvergenceError
+from creditxl_core.subordinated.cosine import Axis, positive_part
+from creditxl_core.subordinated.grid import StateGrid, state_bounds
+from creditxl_core.subordinated.notes import COUPON_PERIOD, Schedule, floating_margins
+from creditxl_core.subordinated.spread import RiskyModel
+
+AGREEMENT = 3e-6  # in margin, between two grids in a row
+_REFINEMENT = 1.5
+# The change in value across a cell of the first grid, in standard deviations of one period. The spread's cells are
+# the finer because its χ² density has a spike at the floor.
+_FIRST_CELLS = np.array((0.6, 0.6, 0.3))
+_TYPICAL_LIFE = 3  # periods for which a note near its exercise boundary is kept; this only shares out the nodes
+_NEGLIGIBLE_VALUE = 1e-9  # an axis that moves the note by less has one node
+_SMALLEST_CELL = 3e-6  # in value: resolving finer than this cannot move the margin by the agreement
+_FEWEST_NODES = 4
+_MOST_WORK = 4e9  # multiplications in one valuation, a second or two
+_MOST_NODES = 600_000
+_MARGIN_TOLERANCE = 1e-9  # of the last secant step, which leaves a far smaller error
+_MOST_ITERATIONS = 40
+
+
+def putable_floating_margin(model: RiskyModel, schedule: Schedule, agreement: float = AGREEMENT) -> float:
+    """The margin at which the putable floater is worth par."""
+    # The holder can always put on a date fixed today, so no straight floater up to maturity pays less.
+    with np.errstate(all="ignore"):
+        ceiling = float(np.nanmin(floating_margins(model, schedule)))
+    if schedule.periods == 1:
+        return ceiling
+    margin, annuity, previous = ceiling, COUPON_PERIOD * schedule.periods, math.inf
+    for axes in _finer_axes(model, schedule, ceiling):
+        with np.errstate(all="ignore"):  # overflow ends in a value that is not finite, which is refused
+            margin, annuity = _par_margin(StateGrid(model, schedule, *axes), margin, annuity)
+        if abs(margin - previous) <= agreement:
+            return min(margin, ceiling)
+        previous = margin
+    raise _too_volatile()
+
+
+def value_over_par(grid: StateGrid, margin: float) -> float:
+    """Today's U, with the put exercised wherever holding on is worth less than par."""
+    value: Floats | None = None
+    for period in reversed(grid.periods):
+        kept = 0.0 if value is None else grid.expectation(period, positive_part(value))
+        value = period.credit_discount * (1 + period.riskless_zero * (COUPON_PERIOD * margin + kept)) - 1
+    return np.asarray(value).item()  # type: ignore[no-any-return]
+
+
+def _par_margin(grid: StateGrid, margin: float, annuity: float) -> tuple[float, float]:
+    """The root and the slope there, by secants from a guess at both. The value is convex and rises with the margin."""
+    value = value_over_par(grid, margin)
+    for _ in range(_MOST_ITERATIONS):
+        if not (math.isfinite(value) and annuity > 0):
+            break
+        change = -value / annuity
+        margin += change
+        if abs(change) <= _MARGIN_TOLERANCE:
+            return margin, annuity
+        previous, value = value, value_over_par(grid, margin)
+        annuity = (value - previous) / change
+    raise _too_volatile()
+
+
+def _finer_axes(model: RiskyModel, schedule: Schedule, margin: float) -> Iterator[list[Axis]]:
+    """Axes for x₁, x₂ and z, ever finer within the size limit, with cells across which the note moves about equally."""
+    step, stride = model.step, schedule.steps_per_period
+    life = stride * min(schedule.periods - 1, _TYPICAL_LIFE)
+    # Rates reach a floater only by discounting its margin.
+    slopes = np.append(margin * model.rates.durations(step, life)[-1], model.spread.durations(step, life)[-1])
+    rate_variance = (np.outer(slopes[:2], slopes[:2]) * model.rates.covariances(step, stride)[-1]).sum()
+    deviation = math.sqrt(max(rate_variance, 0.0) + (slopes[2] * model.spread.deviations(stride)[-1]) ** 2)
+    bounds = state_bounds(model, schedule)
+    moves = np.abs(slopes) * (bounds[:, 1] - bounds[:, 0])
+    sizes, fewest = moves / np.maximum(_FIRST_CELLS * deviation, _SMALLEST_CELL), _FEWEST_NODES
+    live = moves > _NEGLIGIBLE_VALUE
+    while np.isfinite(sizes).all():
+        axes = [
+            Axis(low, high, max(math.ceil(size), fewest)) if matters else Axis(-1.0, 1.0, 1)
+            for (low, high), size, matters in zip(bounds, sizes, live, strict=True)
+        ]
+        x1, x2, z = (axis.size for axis in axes)
+        nodes, widest = x1 * x2 * z, max(x1, x2, z)
+        work = nodes * (5 * x1 + 9 * x2 + 3 * z) * schedule.periods
+        if max(nodes, widest**2) > _MOST_NODES or work > _MOST_WORK:
+            return
+        yield axes
+        sizes, fewest = sizes * _REFINEMENT, fewest + 2
+
+
+def _too_volatile() -> ConvergenceError:
+    return ConvergenceError(
+        "the put could not be valued to 0.1 bp: rates or the spread range too widely over this maturity; "
+        "check b1, b2, c2 and alpha1 to alpha3, or shorten the maturity"
+    )
