@@ -1,0 +1,130 @@
+"""Ranges that are read whole and are not tables: lists of values, and sets of parameters."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+from creditxl_udfs.cells import Rows, UnreadableError, error_in, is_blank, located, propagate, transposed, word
+from creditxl_udfs.kinds import Element, Number, Text, Whole
+
+
+class Cells(Whole):
+    """A range exactly as given, blanks and errors included."""
+
+    @property
+    def allowed(self) -> str:
+        return "any value or range"
+
+    def read(self, name: str, rows: Rows) -> Rows:
+        return rows
+
+
+def is_label(cell: object) -> bool:
+    """Whether `cell` is a heading, as opposed to a value, however badly typed."""
+    return isinstance(cell, str) and cell.strip()[:1].isalpha() and not any(map(str.isdigit, cell))
+
+
+def filled(rows: Rows) -> Rows:
+    return [row for row in rows if not all(map(is_blank, row))]
+
+
+def _single_line(rows: Rows) -> Sequence[Any] | None:
+    """The cells of the only column or row that holds anything."""
+    return next((lines[0] for lines in (filled(transposed(rows)), filled(rows)) if len(lines) == 1), None)
+
+
+@dataclass(frozen=True, eq=False)
+class Series(Whole):
+    """A row or a column of values. Blanks and a heading become None, so that `aligned` can pair two of them."""
+
+    element: Element
+
+    @property
+    def allowed(self) -> str:
+        return f"a row or column, each cell {self.element.allowed}"
+
+    def read(self, name: str, rows: Rows) -> list[Any]:
+        cells = rows[0] if len(rows) == 1 else _single_line(rows)
+        if cells is None:
+            raise UnreadableError(f"{name} has {len(rows)} rows and {len(rows[0])} columns: it must be {self.allowed}")
+        values: list[Any] = []
+        heading_may_follow = len(cells) > 1 and not isinstance(self.element, Text)
+        for place, cell in enumerate(cells, 1):
+            try:
+                values.append(None if is_blank(cell) else self.element.read(f"{name}, cell {place},", cell))
+            except UnreadableError:
+                if not (heading_may_follow and is_label(cell)):
+                    raise
+                values.append(None)
+            heading_may_follow &= is_blank(cell)
+        return values
+
+
+def aligned(**series: list[Any]) -> list[list[Any]]:
+    """Series that run side by side, without the places where all are blank. A gap in only some is refused."""
+    counts = {name: sum(value is not None for value in values) for name, values in series.items()}
+    length = max(map(len, series.values()))
+    padded = {name: [*values, *[None] * (length - len(values))] for name, values in series.items()}
+    for place in range(length):
+        gaps = [name for name, values in padded.items() if values[place] is None]
+        if 0 < len(gaps) < len(series):
+            sizes = " and ".join(f"{name} has {count}" for name, count in counts.items())
+            raise UnreadableError(f"{gaps[0]} has no value in cell {place + 1}: the ranges must line up, and {sizes}")
+    return [[value for value in values if value is not None] for values in series.values()]
+
+
+@dataclass(frozen=True, eq=False)
+class Params(Whole):
+    """A row or column of numbers in the order of `fields`, or any range that labels them, such as a fit's output.
+
+    The numbers are handed to `build` by name. The last `optional` of them may be left out.
+    """
+
+    build: Callable[..., Any]
+    fields: Mapping[str, Number]
+    optional: int = 0
+
+    @property
+    def allowed(self) -> str:
+        return f"a row or column of {', '.join(self.fields)}, or a range that labels them"
+
+    @property
+    def _required(self) -> list[str]:
+        return list(self.fields)[: len(self.fields) - self.optional]
+
+    def read(self, name: str, rows: Rows) -> Any:
+        cells = self._by_label(name, rows) or self._by_position(name, rows)
+        given = {key: cell for key, cell in cells.items() if key in self._required or not is_blank(cell)}
+        with located(name):
+            return self.build(**{key: self.fields[key].read(key, cell) for key, cell in given.items()})
+
+    def _by_label(self, name: str, rows: Rows) -> dict[str, Any] | None:
+        """Each parameter's cell, from beside a column of labels or under a row of them."""
+        keys = {word(key): key for key in self.fields}
+        best: list[tuple[str, Any]] = []
+        for lines in (filled(transposed(rows)), filled(rows)):
+            for labels, values in pairwise(lines):
+                pairs = zip(labels, values, strict=True)
+                found = [(keys[word(x)], value) for x, value in pairs if isinstance(x, str) and word(x) in keys]
+                best = max(best, found, key=len)
+        if not best:
+            return None
+        cells = dict(best)
+        if len(cells) < len(best):
+            raise UnreadableError(f"{name} labels a parameter twice: select one set of {', '.join(self.fields)}")
+        if missing := [key for key in self._required if key not in cells]:
+            raise UnreadableError(f"{name} has no label for {', '.join(missing)}: it must be {self.allowed}")
+        return cells
+
+    def _by_position(self, name: str, rows: Rows) -> dict[str, Any]:
+        cells = list(_single_line(rows) or ())
+        while cells and is_blank(cells[-1]):
+            cells.pop()
+        if cells and is_label(cells[0]):
+            cells.pop(0)
+        if len(self._required) <= len(cells) <= len(self.fields):
+            return dict(zip(self.fields, cells, strict=False))
+        propagate(name, next((cell for row in rows for cell in row if error_in(cell)), None))
+        found = f"has {len(cells)} values" if cells else "has no labels that fit"
+        raise UnreadableError(f"{name} {found}: it must be {self.allowed}")
