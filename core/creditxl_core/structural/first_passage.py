@@ -1,0 +1,122 @@
+"""E[G(X_τ); τ ≤ T], where τ is the first time that a jump-diffusion X is at or below 1.
+
+This module picks the method and holds it to its accuracy. Two limits have exact answers. Everything else is a
+Wiener-Hopf factorisation inverted in time, which is refused unless its own error estimate is small.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import scipy
+from numpy.typing import ArrayLike
+
+from creditxl_core.arrays import Floats, as_floats
+from creditxl_core.errors import ConvergenceError
+from creditxl_core.numerics import laplace
+from creditxl_core.structural import fixed_jumps
+from creditxl_core.structural.jump_diffusion import JumpDiffusion, Payoff
+from creditxl_core.structural.wiener_hopf import Factorisation, Span
+
+_TARGET_ERROR = 2e-8  # refinement stops here, so a change of grid does not show in a bumped price
+_ACCEPTED_ERROR = 2e-7  # once the work is spent; a fifth of the 1e-6 that is promised
+_MAX_WORK = 1 << 22  # frequencies in space × terms in time, on one grid: about a second
+_MAX_POINTS = 1 << 16
+_MAX_TERMS = 1 << 13
+_FIRST_POINTS = 512
+_SHARED_RATIO = 4.0  # maturities within this ratio of one another share one solve
+_NEAREST_FRONT = 1e-7  # as a share of the maturity; any nearer, and rounding spoils the phase of the transform
+_NEGLIGIBLE_SCALE = 1e-30  # a volatility or jump this small moves no double, and its square could underflow
+
+
+def passage_values(process: JumpDiffusion, payoffs: Sequence[Payoff], maturities: ArrayLike) -> Floats:
+    """E[G(X_τ); τ ≤ T], with a row for each payoff G and a column for each maturity T."""
+    times = as_floats(maturities).ravel()
+    values = np.zeros((len(payoffs), times.size))
+    if process.start <= 0.0:
+        return values + np.array([[payoff(math.exp(process.start))] for payoff in payoffs])
+    process = _without_negligible_parts(process)
+    pending = times > 0.0
+    while pending.any():
+        group = pending & (times >= times[pending].max() / _SHARED_RATIO)
+        values[:, group] = _solve(process, payoffs, times[group])
+        pending &= ~group
+    return values
+
+
+def _without_negligible_parts(process: JumpDiffusion) -> JumpDiffusion:
+    if process.vol < _NEGLIGIBLE_SCALE:
+        process = replace(process, vol=0.0)
+    if abs(process.drift) < _NEGLIGIBLE_SCALE:
+        process = replace(process, drift=0.0)
+    if process.jump_rate == 0.0 or max(abs(process.jump_mean), process.jump_vol) < _NEGLIGIBLE_SCALE:
+        process = replace(process, jump_rate=0.0, jump_mean=0.0, jump_vol=0.0)
+    return process
+
+
+def _solve(process: JumpDiffusion, payoffs: Sequence[Payoff], times: Floats) -> Floats:
+    if process.vol == 0.0 and process.jump_vol == 0.0:
+        return np.array([[fixed_jumps.passage_value(process, payoff, time) for time in times] for payoff in payoffs])
+    if process.jump_rate == 0.0:
+        return np.outer([payoff.at_barrier for payoff in payoffs], _diffusion_probability(process, times))
+    values, error = _invert(process, payoffs, times)
+    if not error <= _ACCEPTED_ERROR:
+        raise ConvergenceError(
+            f"the first-passage value cannot be held to 1e-6 (estimated error {error:.0e}): asset_vol "
+            f"{process.vol:g} and jump_vol {process.jump_vol:g} are too small beside the drift and the jumps; "
+            "raise either, or set both to exactly 0"
+        )
+    return values
+
+
+def _diffusion_probability(process: JumpDiffusion, times: Floats) -> Floats:
+    """The reflection principle, arranged so that a tiny volatility cannot overflow it."""
+    deviation = process.vol * np.sqrt(times)
+    direct = (process.start + process.drift * times) / deviation
+    mirrored = (process.start - process.drift * times) / deviation
+    if process.drift >= 0.0:
+        reflected = math.exp(-2.0 * process.drift * process.start / process.vol**2) * scipy.special.ndtr(-mirrored)
+    else:
+        reflected = 0.5 * np.exp(-0.5 * direct**2) * scipy.special.erfcx(mirrored / math.sqrt(2.0))
+    return scipy.special.ndtr(-direct) + reflected
+
+
+def _invert(process: JumpDiffusion, payoffs: Sequence[Payoff], times: Floats) -> laplace.Estimate:
+    span = Span.of(process, float(times.max()))
+    if process.start >= span.above:
+        return laplace.Estimate(np.zeros((len(payoffs), times.size)), 0.0)
+    front = _drift_front(process, times)
+
+    def on_grid(grid_span: Span, points: float) -> laplace.Estimate:
+        even = 2 * math.ceil(0.5 * points)
+        transform = Factorisation(process, payoffs, grid_span, even)
+        return laplace.cumulative(transform, times, front, _TARGET_ERROR, min(_MAX_WORK // even, _MAX_TERMS))
+
+    # Jumps of nearly one size would need a huge grid. Blur them, and sharpen until that makes no difference.
+    resolving = span.points_to_resolve(process.jump_vol)
+    points, changes, previous = _FIRST_POINTS, [math.inf], None
+    while resolving > 4 * points or resolving > _MAX_POINTS:
+        values, time_error = on_grid(span.padded(), points)
+        if previous is not None:
+            changes.append(float(np.max(np.abs(values - previous))))
+            # The change before last counts too, lest two grids agree by chance.
+            error = time_error + max(changes[-1], changes[-2] / 16.0)
+            if error <= 2.0 * _TARGET_ERROR or points == _MAX_POINTS or time_error > _ACCEPTED_ERROR:
+                return laplace.Estimate(values, error)
+        points, previous = 2 * points, values
+    return on_grid(span, resolving)
+
+
+def _drift_front(process: JumpDiffusion, times: Floats) -> laplace.Front | None:
+    """When a firm that never jumps drifts into the barrier: with little diffusion, default steps up there."""
+    if process.drift >= 0.0:
+        return None
+    arrival = process.start / -process.drift
+    front = laplace.Front(arrival, process.vol * math.sqrt(arrival) / -process.drift)
+    if any(front.distance(time) < _NEAREST_FRONT * time for time in times):
+        raise ConvergenceError(
+            f"with asset_vol {process.vol:g} the firm drifts into default at {arrival:.9g} years, where the value "
+            "jumps; move the maturity to either side of that time"
+        )
+    return front

@@ -1,0 +1,71 @@
+"""Zhou (1997), "A Jump-Diffusion Approach to Modeling Credit Risk and Valuing Defaultable Securities".
+
+X is the firm's value over its default threshold. Under the pricing measure (eq. 6),
+
+    d ln X = (r − σ²/2 − λν)dt + σ dZ + ln Π dY,    ln Π ~ N(μ, s²),    ν = e^(μ + s²/2) − 1,
+
+where Y counts jumps at the rate λ. The firm defaults when X ≤ 1, and its bond then pays 1 − w(X) at maturity. A jump
+can carry X well below 1, so the writedown w is random.
+"""
+
+import math
+from dataclasses import dataclass
+from enum import Enum
+
+from creditxl_core.structural.first_passage import passage_values
+from creditxl_core.structural.jump_diffusion import JumpDiffusion, Payoff, Power, terminal_value
+
+
+class DefaultTiming(Enum):
+    FIRST_PASSAGE = "first passage"  # section 3: the first time X ≤ 1, watched continuously
+    MATURITY = "maturity"  # section 2: only if X ≤ 1 at maturity
+
+
+@dataclass(frozen=True)
+class Firm:
+    value_ratio: float  # X
+    asset_vol: float  # σ
+    jump_rate: float  # λ
+    jump_mean: float  # μ
+    jump_vol: float  # s, a standard deviation; the paper quotes s²
+
+    def risk_neutral(self, rate: float) -> JumpDiffusion:
+        mean_jump = math.expm1(self.jump_mean + 0.5 * self.jump_vol**2)
+        drift = rate - 0.5 * self.asset_vol**2 - self.jump_rate * mean_jump
+        start = math.log(self.value_ratio)
+        return JumpDiffusion(start, drift, self.asset_vol, self.jump_rate, self.jump_mean, self.jump_vol)
+
+
+@dataclass(frozen=True)
+class Writedown:
+    """w(X) = w0 − w1·X with w1 ≥ 0, capped at 1 under limited liability."""
+
+    w0: float
+    w1: float
+    limited_liability: bool = False
+
+    def payoff(self) -> Payoff:
+        linear = (Power(self.w0), Power(-self.w1, 1.0))
+        if not self.limited_liability or self.w0 <= 1.0:
+            return Payoff(linear)
+        if self.w0 - self.w1 >= 1.0:
+            return Payoff((Power(1.0),))
+        wiped_out = (self.w0 - 1.0) / self.w1  # below this X, the line is above 1
+        return Payoff((*linear, Power(1.0 - self.w0, 0.0, wiped_out), Power(self.w1, 1.0, wiped_out)))
+
+
+def bond_price(
+    firm: Firm, writedown: Writedown, rate: float, maturity: float, timing: DefaultTiming = DefaultTiming.FIRST_PASSAGE
+) -> float:
+    """A zero-coupon bond per unit of face: e^(−rT)·(1 − E[w(X); default]) (eq. 11, and Theorems 1 and 2)."""
+    process, loss = firm.risk_neutral(rate), writedown.payoff()
+    if timing is DefaultTiming.MATURITY:
+        expected_loss = terminal_value(process, loss, maturity)
+    else:
+        expected_loss = passage_values(process, [loss], maturity).item()
+    # The solver's last digits must not carry the price beyond the best or the worst that can happen.
+    outcomes = (0.0, *map(float, loss([0.0, 1.0])))
+    expected_loss = min(max(expected_loss, min(outcomes)), max(outcomes))
+    if writedown.limited_liability:
+        expected_loss = min(expected_loss, 1.0)
+    return math.exp(-rate * maturity) * (1.0 - expected_loss)
