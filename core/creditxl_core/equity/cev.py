@@ -1,0 +1,75 @@
+"""The jump-to-default CEV model: Le (2007), sections 3.5 to 3.7, after Carr and Linetsky (2006).
+
+Before default the share follows dS/S = (r + h)dt + σS^(−β)dB. The firm defaults when the share diffuses to 0, or by a
+jump that arrives at the rate h = b + cσ²S^(−2β).
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from creditxl_core.arrays import Floats, as_floats
+from creditxl_core.equity.cds import CdsLegs, cds_legs
+from creditxl_core.numerics.jit import kernel
+from creditxl_core.numerics.kummer import log_scaled_kummer
+
+_BELOW_ROUNDING = 1e-17
+
+
+@dataclass(frozen=True)
+class JumpToDefaultCev:
+    """One firm. `sigma` is the CEV scale, not a volatility; 0 ≤ beta ≤ 1, and b and c are at least 0."""
+
+    spot: float
+    sigma: float
+    beta: float
+    b: float
+    c: float
+    rate: float
+
+    @property
+    def volatility(self) -> float:
+        """Today's volatility, σS^(−β)."""
+        return self.sigma / self.spot**self.beta
+
+    def log_survival(self, maturity: ArrayLike) -> Floats:
+        times = as_floats(maturity)
+        parameters = map(float, (self.volatility, self.beta, self.b, self.c, self.rate))
+        return _log_survival_curve(times.flatten(), *parameters).reshape(times.shape)
+
+    def survival(self, maturity: ArrayLike) -> Floats:
+        return np.exp(self.log_survival(maturity))
+
+    def default_probability(self, maturity: ArrayLike) -> Floats:
+        """1 − survival, with its relative precision kept however small it is."""
+        return -np.expm1(self.log_survival(maturity))
+
+    def cds_legs(self, maturity: float, *, accrued: bool = False) -> CdsLegs:
+        return cds_legs(self.log_survival, self.rate, maturity, accrued=accrued)
+
+
+@kernel
+def _clock(beta: float, drift: float, time: float) -> float:
+    """τ/σ² of eq. 28, which tends to the time itself as β(r + b) tends to 0."""
+    decay = 2.0 * beta * drift * time
+    return time if decay == 0.0 else time * (-math.expm1(-decay) / decay)
+
+
+@kernel
+def _log_survival(time: float, volatility: float, beta: float, b: float, c: float, rate: float) -> float:
+    """Eq. 32 after Kummer's transformation: Q = e^(−bT)·G(1/2β, c/β, x²/2τ)."""
+    variance = volatility * volatility * _clock(beta, rate + b, time)
+    if beta * variance * (1.0 + c) < _BELOW_ROUNDING:
+        # ln G = −c·variance·(1 + O(that product)): the same double, where G's arguments would overflow.
+        return -b * time - c * variance
+    return -b * time + log_scaled_kummer(0.5 / beta, c / beta, 0.5 / (beta * beta * variance))
+
+
+@kernel
+def _log_survival_curve(times: Floats, volatility: float, beta: float, b: float, c: float, rate: float) -> Floats:
+    logs = np.empty(times.size)
+    for i in range(times.size):
+        logs[i] = _log_survival(times[i], volatility, beta, b, c, rate)
+    return logs

@@ -1,0 +1,70 @@
+"""The jump-to-default CEV model, and the loss given default that it reads from a CDS quote."""
+
+from typing import Annotated
+
+from creditxl_core.arrays import Floats
+from creditxl_core.equity import cds
+from creditxl_core.equity.cev import JumpToDefaultCev
+from creditxl_core.errors import DomainError
+from creditxl_udfs.arguments import CdsSpread, Maturity, Rate
+from creditxl_udfs.kinds import Flag, Number, Years
+from creditxl_udfs.registry import worksheet_function
+
+_SLIPPED_VOLATILITY = 10.0  # a collapsing share can pass 500%; from 1,000% on, it was typed as a percentage
+
+Spot = Annotated[float, Number("Share price today", above=0)]
+Sigma = Annotated[
+    float, Number("CEV scale, not a volatility: today's volatility × spot^beta, so 4 for 40% at 100, beta 0.5", above=0)
+]
+Beta = Annotated[float, Number("How fast volatility rises as the share falls: 0 is lognormal", at_least=0, at_most=1)]
+HazardLevel = Annotated[
+    float,
+    Number("Constant part of the jump-to-default rate: 0.02 is 2% a year", at_least=0, at_most=10, quoted_in=("bp",)),
+]
+HazardSlope = Annotated[
+    float, Number("Weight of variance in the jump-to-default rate, b + c × volatility²", at_least=0, at_most=1000)
+]
+Horizon = Annotated[Floats, Years('Time to survive: years, or a tenor such as "5Y"', at_least=0, at_most=100)]
+Accrued = Annotated[bool, Flag("TRUE if the premium accrued since the last payment is paid at default")]
+AllowInvalid = Annotated[bool, Flag("TRUE to return a loss above 1 instead of #NUM!")]
+
+
+@worksheet_function(example=(25, 2, 0.5, 0.01, 0.2, 0.04, 5))
+def cev_survival(
+    spot: Spot, sigma: Sigma, beta: Beta, b: HazardLevel, c: HazardSlope, rate: Rate, maturity: Horizon
+) -> Floats:
+    """Risk-neutral probability of no default, by a jump or by a fall to 0, in the jump-to-default CEV model."""
+    return _firm(spot, sigma, beta, b, c, rate).survival(maturity)
+
+
+@worksheet_function(example=(0.025, 25, 2, 0.5, 0.01, 0.2, 0.04, 5), max_cells=50_000)
+def implied_lgd(
+    cds_spread: CdsSpread,
+    spot: Spot,
+    sigma: Sigma,
+    beta: Beta,
+    b: HazardLevel,
+    c: HazardSlope,
+    rate: Rate,
+    maturity: Maturity,
+    accrued: Accrued = False,
+    allow_invalid: AllowInvalid = False,
+) -> float:
+    """Loss given default implied by a CDS spread: the quote ÷ the jump-to-default CEV model's spread at full loss.
+
+    The premium is paid quarterly in arrears, on dates counted back from maturity, so any short period comes first.
+    Protection is paid at the moment of default.
+    """
+    legs = _firm(spot, sigma, beta, b, c, rate).cds_legs(maturity, accrued=accrued)
+    return cds.implied_lgd(cds_spread, legs, allow_invalid=allow_invalid)
+
+
+def _firm(spot: float, sigma: float, beta: float, b: float, c: float, rate: float) -> JumpToDefaultCev:
+    firm = JumpToDefaultCev(spot, sigma, beta, b, c, rate)
+    if firm.volatility >= _SLIPPED_VOLATILITY:
+        advice = f"; for a volatility of {firm.volatility:.6g}% type {sigma / 100:.10g}"
+        raise DomainError(
+            f"sigma is {sigma:.10g}: today's volatility, sigma × spot^-beta, is then {firm.volatility:.6g} and must be "
+            f"below {_SLIPPED_VOLATILITY:g}{advice if firm.volatility < 100 * _SLIPPED_VOLATILITY else ''}"
+        )
+    return firm
