@@ -17,7 +17,7 @@ import numpy as np
 from creditxl_core.arrays import Floats
 from creditxl_core.errors import ConvergenceError
 from creditxl_core.subordinated.cosine import Axis, positive_part
-from creditxl_core.subordinated.grid import StateGrid, state_bounds
+from creditxl_core.subordinated.grid import Period, StateGrid, state_bounds
 from creditxl_core.subordinated.notes import COUPON_PERIOD, Schedule, floating_margins
 from creditxl_core.subordinated.spread import RiskyModel
 
@@ -27,6 +27,7 @@ _REFINEMENT = 1.5
 # the finer because its χ² density has a spike at the floor.
 _FIRST_CELLS = np.array((0.6, 0.6, 0.3))
 _TYPICAL_LIFE = 3  # periods for which a note near its exercise boundary is kept; this only shares out the nodes
+_LEAST_NET_VARIANCE = 0.25  # factors that nearly cancel would otherwise ask for a huge first grid
 _NEGLIGIBLE_VALUE = 1e-9  # an axis that moves the note by less has one node
 _SMALLEST_CELL = 3e-6  # in value: resolving finer than this cannot move the margin by the agreement
 _FEWEST_NODES = 4
@@ -40,7 +41,9 @@ def putable_floating_margin(model: RiskyModel, schedule: Schedule, agreement: fl
     """The margin at which the putable floater is worth par."""
     # The holder can always put on a date fixed today, so no straight floater up to maturity pays less.
     with np.errstate(all="ignore"):
-        ceiling = float(np.nanmin(floating_margins(model, schedule)))
+        ceiling = float(np.fmin.reduce(floating_margins(model, schedule)))
+    if not math.isfinite(ceiling):
+        raise _too_volatile()
     if schedule.periods == 1:
         return ceiling
     margin, annuity, previous = ceiling, COUPON_PERIOD * schedule.periods, math.inf
@@ -55,11 +58,16 @@ def putable_floating_margin(model: RiskyModel, schedule: Schedule, agreement: fl
 
 def value_over_par(grid: StateGrid, margin: float) -> float:
     """Today's U, with the put exercised wherever holding on is worth less than par."""
-    value: Floats | None = None
-    for period in reversed(grid.periods):
-        kept = 0.0 if value is None else grid.expectation(period, positive_part(value))
-        value = period.credit_discount * (1 + period.riskless_zero * (COUPON_PERIOD * margin + kept)) - 1
-    return np.asarray(value).item()  # type: ignore[no-any-return]
+    *earlier, last = grid.periods
+    value = _held(last, COUPON_PERIOD * margin)
+    for period in reversed(earlier):
+        value = _held(period, COUPON_PERIOD * margin + grid.expectation(period, positive_part(value)))
+    return float(value.item())
+
+
+def _held(period: Period, payoff: float | Floats) -> Floats:
+    """U for a note held through `period`, which then pays par, the riskless interest and `payoff`."""
+    return period.credit_discount * (1 + period.riskless_zero * payoff) - 1
 
 
 def _par_margin(grid: StateGrid, margin: float, annuity: float) -> tuple[float, float]:
@@ -83,8 +91,9 @@ def _finer_axes(model: RiskyModel, schedule: Schedule, margin: float) -> Iterato
     life = stride * min(schedule.periods - 1, _TYPICAL_LIFE)
     # Rates reach a floater only by discounting its margin.
     slopes = np.append(margin * model.rates.durations(step, life)[-1], model.spread.durations(step, life)[-1])
-    rate_variance = (np.outer(slopes[:2], slopes[:2]) * model.rates.covariances(step, stride)[-1]).sum()
-    deviation = math.sqrt(max(rate_variance, 0.0) + (slopes[2] * model.spread.deviations(stride)[-1]) ** 2)
+    shares = np.outer(slopes[:2], slopes[:2]) * model.rates.covariances(step, stride)[-1]
+    rate_variance = max(shares.sum(), _LEAST_NET_VARIANCE * shares.trace())
+    deviation = math.sqrt(rate_variance + (slopes[2] * model.spread.deviations(stride)[-1]) ** 2)
     bounds = state_bounds(model, schedule)
     moves = np.abs(slopes) * (bounds[:, 1] - bounds[:, 0])
     sizes, fewest = moves / np.maximum(_FIRST_CELLS * deviation, _SMALLEST_CELL), _FEWEST_NODES
@@ -105,6 +114,6 @@ def _finer_axes(model: RiskyModel, schedule: Schedule, margin: float) -> Iterato
 
 def _too_volatile() -> ConvergenceError:
     return ConvergenceError(
-        "the put could not be valued to 0.1 bp: rates or the spread range too widely over this maturity; "
-        "check b1, b2, c2 and alpha1 to alpha3, or shorten the maturity"
+        "the put could not be valued to 0.1 bp: rates or the spread range too widely over this maturity, or the two "
+        "rate factors all but cancel; check rate_params and spread_params, or shorten the maturity"
     )

@@ -15,7 +15,7 @@ from creditxl_core.arrays import Floats
 
 
 def geometric_sums(ratio: float | Floats, terms: int) -> Floats:
-    """Row n is 1 + ratio + … + ratio^(n−1), for n from 0 to `terms`. Summed, so that a ratio of 1 is no special case."""
+    """Row n is 1 + ratio + … + ratio^(n−1), for n from 0 to `terms`. Summed, so a ratio of 1 is no special case."""
     powers = np.power.outer(ratio, np.arange(terms)).T
     return np.concatenate((np.zeros((1, *powers.shape[1:])), np.cumsum(powers, axis=0)))
 
@@ -37,6 +37,8 @@ class TwoFactorRates:
     def loadings(self, step: float) -> Floats:
         """L: row i is what (Z₁, Z₂) add to factor i in one step."""
         volatilities = np.array(((self.b1, self.b2), (0.0, self.c2)))
+        if self.kappa1 == self.kappa2:  # factors that decay alike are one factor
+            volatilities = np.array(((self.b1, self.b2 + self.c2), (0.0, 0.0)))
         loadings: Floats = np.sqrt(step) * self.decay(step)[:, None] * volatilities
         return loadings
 
