@@ -3,10 +3,10 @@
 import math
 
 import numpy as np
-from harness import Result, best_time
 from scipy import integrate, special
 
 from creditxl_udfs import call
+from harness import Result, best_time
 
 SPOT, VOLATILITY, B, C, RATE, MATURITY, SPREAD = 25.0, 0.4, 0.01, 0.2, 0.04, 5.0, 0.025
 

@@ -6,10 +6,10 @@ import mpmath
 import numpy as np
 import pytest
 from scipy.special import erfc, gammaincc
-from support import reference
 
 from creditxl_core.equity.cev import JumpToDefaultCev
 from creditxl_core.numerics.kummer import log_scaled_kummer
+from support import reference
 
 
 def firm(volatility, beta, b=0.0, c=0.0, rate=0.0):

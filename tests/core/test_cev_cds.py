@@ -5,12 +5,12 @@ import math
 
 import numpy as np
 import pytest
-from support import reference
 
 from creditxl_core.equity.cds import CdsLegs, cds_legs, implied_lgd, payment_times
 from creditxl_core.equity.cev import JumpToDefaultCev
 from creditxl_core.errors import ConvergenceError, DomainError
 from creditxl_core.numerics.lobatto import integrate
+from support import reference
 
 
 def summed_over_default_times(model, maturity, steps):

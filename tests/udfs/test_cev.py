@@ -4,9 +4,9 @@ import itertools
 import math
 
 import pytest
-from support import reference
 
 from creditxl_udfs import CellError, call
+from support import reference
 
 FIRM = {"spot": 25, "sigma": 2, "beta": 0.5, "b": 0.01, "c": 0.2, "rate": 0.04, "maturity": 5}
 

@@ -54,9 +54,9 @@ def cds_legs(log_survival: LogSurvival, rate: float, maturity: float, *, accrued
 
 def implied_lgd(cds_spread: float, legs: CdsLegs, *, allow_invalid: bool = False) -> float:
     """The quoted spread over the model's spread at full loss. A value above 1 is refused unless `allow_invalid`."""
-    model_spread = legs.full_loss_spread
     if legs.protection < _SMALLEST_LEG:
         raise DomainError("the model gives no chance of default by this maturity, so no loss can explain the spread")
+    model_spread = legs.full_loss_spread
     lgd = cds_spread / model_spread
     if allow_invalid:
         return lgd
