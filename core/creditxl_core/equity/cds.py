@@ -38,7 +38,7 @@ class CdsLegs:
 
 
 def payment_times(maturity: float) -> Floats:
-    return maturity - PERIOD * np.arange(math.ceil(maturity / PERIOD) - 1, -1, -1)
+    return maturity - PERIOD * np.arange(math.ceil(maturity / PERIOD), dtype=np.float64)[::-1]
 
 
 def cds_legs(log_survival: LogSurvival, rate: float, maturity: float, *, accrued: bool = False) -> CdsLegs:

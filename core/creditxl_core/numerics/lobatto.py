@@ -8,7 +8,7 @@ from functools import cache
 
 import numpy as np
 
-from creditxl_core.arrays import Floats
+from creditxl_core.arrays import Floats, as_floats
 from creditxl_core.errors import ConvergenceError
 
 _DEGREE = 10  # eleven points, exact to degree 19
@@ -48,4 +48,4 @@ def _rule() -> tuple[Floats, Floats]:
     """Nodes on [0, 1], and the rows that turn values there into the mean and the last two Legendre coefficients."""
     legendre = np.polynomial.legendre
     nodes = np.concatenate(([-1.0], legendre.Legendre.basis(_DEGREE).deriv().roots(), [1.0]))
-    return 0.5 * (nodes + 1.0), np.linalg.inv(legendre.legvander(nodes, _DEGREE))[[0, -2, -1]]
+    return 0.5 * (nodes + 1.0), as_floats(np.linalg.inv(legendre.legvander(nodes, _DEGREE))[[0, -2, -1]])
