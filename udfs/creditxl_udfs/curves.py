@@ -28,16 +28,15 @@ TIME_HEADERS = (
     "time*",
 )
 
+_RATE_HEADERS = ("*zero*", "spot rate", "spot", "rate", "rates", "yield", "r")
+_FACTOR_HEADERS = ("discount", "df", "discount factors")
 _POINTS = Table(
     "",
     (
         Column("time", DateOrYears(""), TIME_HEADERS),
-        Column("zero rate", RATE, ("*zero*", "spot rate", "spot", "rate", "rates", "yield", "r"), required=False),
-        Column(
-            "discount factor", Number("", above=0, at_most=2), ("discount", "df", "discount factors"), required=False
-        ),
+        Column("zero rate", RATE, _RATE_HEADERS, required=False),
+        Column("discount factor", Number("", above=0, at_most=2), _FACTOR_HEADERS, required=False, needs_header=True),
     ),
-    max_rows=20_000,
 )
 
 
@@ -65,6 +64,8 @@ class PastedCurve:
         if not rates:
             raise TooLittleDataError(f"{self.name} has no point after today")
         times = sorted(rates)
+        if times[-1] < 1 / 12:  # most likely a range of rates, with the times left out
+            raise DomainError(f"{self.name} ends at {times[-1]:.4g} years: its first column must hold the times")
         if not self.holds_discount_factors:
             self._refuse_discount_factors([rates[time] for time in times])
         return DiscountCurve(tuple(times), tuple(rates[time] for time in times))

@@ -30,6 +30,7 @@ class Column:
     kind: Element
     synonyms: tuple[str, ...] = ()
     required: bool = True
+    needs_header: bool = False  # it is never recognised by its position alone
 
     def find(self, header: Sequence[Any]) -> list[int]:
         """The places in `header` that bear this column's best name."""
@@ -118,14 +119,16 @@ class Table(Whole):
         return None
 
     def _without_header(self, name: str, rows: Rows) -> "_Layout":
-        widths = range(max(sum(column.required for column in self.columns), 2), len(self.columns) + 1)
-        for grid in (rows, transposed(rows)):
+        columns = [column for column in self.columns if not column.needs_header]
+        widths = range(max(sum(column.required for column in columns), min(2, len(columns))), len(columns) + 1)
+        # Only a range too wide to be upright is tried on its side.
+        for grid in (rows, transposed(rows))[: 1 + (len(rows[0]) > len(columns))]:
             start = next((index for index, row in enumerate(grid) if not self._is_title(row)), len(grid))
             places = [place for place, cells in enumerate(transposed(grid[start:])) if not all(map(is_blank, cells))]
             if places and all(is_label(grid[start][place]) for place in places):
                 break  # a header, but not one of ours: its columns could mean anything
-            if len(places) in widths or len(places) == len(self.columns):
-                return _Layout(grid, start, dict(zip(self.columns, places, strict=False)))
+            if len(places) in widths:
+                return _Layout(grid, start, dict(zip(columns, places, strict=False)))
         propagate(name, next((cell for row in rows for cell in row if error_in(cell)), None))
         raise UnreadableError(f"{name} must be {self.allowed}, with those headers or with none and in that order")
 

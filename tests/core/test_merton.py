@@ -1,0 +1,39 @@
+import mpmath
+import numpy as np
+import pytest
+from support import reference
+
+from creditxl_core.structural import merton
+from creditxl_udfs import call
+
+
+@pytest.mark.parametrize("row", reference("merton_spread"))
+def test_reference_spreads(row):
+    spread = call("MERTON_SPREAD", row["leverage"], row["asset_vol"], row["maturity"])
+    assert spread == pytest.approx(row["expected"], rel=1e-9, abs=0)
+
+
+def exact_spread(leverage, vol, maturity, rate):
+    with mpmath.workdps(400):
+        d, s = leverage * mpmath.exp(-mpmath.mpf(rate) * maturity), vol * mpmath.sqrt(maturity)
+        d1 = -mpmath.log(d) / s + s / 2
+        return float(-mpmath.log(mpmath.ncdf(d1 - s) + mpmath.ncdf(-d1) / d) / maturity)
+
+
+def test_extreme_inputs_against_400_digit_arithmetic():
+    rng = np.random.default_rng(1)
+    leverage, vol, maturity = np.exp(rng.uniform(np.log([1e-3, 5e-3, 1e-3]), np.log([49, 5, 100]), (150, 3))).T
+    rate = rng.uniform(-0.02, 0.2, 150)
+    expected = [exact_spread(*map(float, inputs)) for inputs in zip(leverage, vol, maturity, rate, strict=True)]
+    assert merton.spread(leverage, vol, maturity, rate) == pytest.approx(expected, rel=1e-9, abs=1e-290)
+
+
+def test_spreads_are_never_negative_and_rise_with_leverage_and_volatility():
+    spreads = merton.spread(np.geomspace(0.01, 5, 200)[:, None], np.geomspace(0.01, 3, 200), 2.0)
+    assert spreads.min() >= 0
+    assert np.diff(spreads, axis=0).min() >= 0
+    assert np.all(np.diff(spreads, axis=1) >= -2 * np.spacing(spreads[:, 1:]))  # flat, to rounding, deep in default
+
+
+def test_only_total_variance_matters():
+    assert 4 * merton.spread(0.7, 0.2, 4.0) == pytest.approx(merton.spread(0.7, 0.4, 1.0), rel=1e-13)
