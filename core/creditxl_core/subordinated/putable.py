@@ -28,11 +28,13 @@ _REFINEMENT = 1.5
 _FIRST_CELLS = np.array((0.6, 0.6, 0.3))
 _TYPICAL_LIFE = 3  # periods for which a note near its exercise boundary is kept; this only shares out the nodes
 _LEAST_NET_VARIANCE = 0.25  # factors that nearly cancel would otherwise ask for a huge first grid
+_ORDINARY_DEVIATION = 6e-4  # of value over a period, from the spread: about that of the paper's banks
 _NEGLIGIBLE_VALUE = 1e-9  # an axis that moves the note by less has one node
 _SMALLEST_CELL = 3e-6  # in value: resolving finer than this cannot move the margin by the agreement
 _FEWEST_NODES = 4
 _MOST_WORK = 4e9  # multiplications in one valuation, a second or two
 _MOST_NODES = 600_000
+_MOST_MATRIX_ENTRIES = 8e6  # over all periods, about 130 MB
 _MARGIN_TOLERANCE = 1e-9  # of the last secant step, which leaves a far smaller error
 _MOST_ITERATIONS = 40
 
@@ -93,10 +95,14 @@ def _finer_axes(model: RiskyModel, schedule: Schedule, margin: float) -> Iterato
     slopes = np.append(margin * model.rates.durations(step, life)[-1], model.spread.durations(step, life)[-1])
     shares = np.outer(slopes[:2], slopes[:2]) * model.rates.covariances(step, stride)[-1]
     rate_variance = max(shares.sum(), _LEAST_NET_VARIANCE * shares.trace())
-    deviation = math.sqrt(rate_variance + (slopes[2] * model.spread.deviations(stride)[-1]) ** 2)
+    spread_deviation = slopes[2] * model.spread.deviations(stride)[-1]
+    deviation = math.sqrt(rate_variance + spread_deviation**2)
     bounds = state_bounds(model, schedule)
     moves = np.abs(slopes) * (bounds[:, 1] - bounds[:, 0])
-    sizes, fewest = moves / np.maximum(_FIRST_CELLS * deviation, _SMALLEST_CELL), _FEWEST_NODES
+    cells = _FIRST_CELLS * deviation
+    # The error grows with the spread's volatility and the tolerance does not, so coarse grids could agree by chance.
+    cells[2] /= np.clip(math.sqrt(spread_deviation / _ORDINARY_DEVIATION), 1, 3)
+    sizes, fewest = moves / np.maximum(cells, _SMALLEST_CELL), _FEWEST_NODES
     live = moves > _NEGLIGIBLE_VALUE
     while np.isfinite(sizes).all():
         axes = [
@@ -104,9 +110,9 @@ def _finer_axes(model: RiskyModel, schedule: Schedule, margin: float) -> Iterato
             for (low, high), size, matters in zip(bounds, sizes, live, strict=True)
         ]
         x1, x2, z = (axis.size for axis in axes)
-        nodes, widest = x1 * x2 * z, max(x1, x2, z)
+        nodes, entries = x1 * x2 * z, (x1**2 + x2**2) * schedule.periods + 2 * z**2
         work = nodes * (5 * x1 + 9 * x2 + 3 * z) * schedule.periods
-        if max(nodes, widest**2) > _MOST_NODES or work > _MOST_WORK:
+        if nodes > _MOST_NODES or entries > _MOST_MATRIX_ENTRIES or work > _MOST_WORK:
             return
         yield axes
         sizes, fewest = sizes * _REFINEMENT, fewest + 2
