@@ -48,15 +48,21 @@ class Estimate(NamedTuple):
 
 
 def cumulative(
-    transform: Callable[[Complexes], Transform], times: Floats, front: Front | None, tolerance: float, max_terms: int
+    transform: Callable[[Complexes], Transform],
+    times: Floats,
+    front: Front | None,
+    ripple: float,
+    tolerance: float,
+    max_terms: int,
 ) -> Estimate:
     """The inverse of transform(q)/q at `times`, doubling the terms until within `tolerance` or at `max_terms`.
 
     All the times share one set of terms, whose number grows with the ratio of the longest time to the shortest.
+    `ripple` is the frequency of any oscillation, or 0. The terms must reach it, or the estimate could not see it.
     """
     longest = float(times.max())
     damping, step = _DAMPING / longest, math.pi / longest
-    terms = math.ceil(_FIRST_TERMS * longest / times.min())
+    terms = math.ceil(max(_FIRST_TERMS * longest / times.min(), 2.0 * ripple / step))
     blocks: list[Complexes] = []
     known = 0
     while True:

@@ -62,12 +62,15 @@ def _solve(process: JumpDiffusion, payoffs: Sequence[Payoff], times: Floats) -> 
         return np.outer([payoff.at_barrier for payoff in payoffs], _diffusion_probability(process, times))
     values, error = _invert(process, payoffs, times)
     if not error <= _ACCEPTED_ERROR:
-        raise ConvergenceError(
-            f"the first-passage value cannot be held to 1e-6 (estimated error {error:.0e}): asset_vol "
-            f"{process.vol:g} and jump_vol {process.jump_vol:g} are too small beside the drift and the jumps; "
-            "raise either, or set both to exactly 0"
-        )
+        raise _too_sharp(process)
     return values
+
+
+def _too_sharp(process: JumpDiffusion) -> ConvergenceError:
+    return ConvergenceError(
+        f"the first-passage value cannot be held to 1e-6: asset_vol {process.vol:g} and jump_vol "
+        f"{process.jump_vol:g} are too small beside the drift and the jumps; raise either, or set both to exactly 0"
+    )
 
 
 def _diffusion_probability(process: JumpDiffusion, times: Floats) -> Floats:
@@ -87,15 +90,22 @@ def _invert(process: JumpDiffusion, payoffs: Sequence[Payoff], times: Floats) ->
     if process.start >= span.above:
         return laplace.Estimate(np.zeros((len(payoffs), times.size)), 0.0)
     front = _drift_front(process, times)
+    ripple = _ripple(process, float(times.min()))
+    ripple_in_time = abs(process.drift) * ripple
 
     def on_grid(grid_span: Span, points: float) -> laplace.Estimate:
         even = 2 * math.ceil(0.5 * points)
+        max_terms = min(_MAX_WORK // even, _MAX_TERMS)
+        if even > _MAX_POINTS or 2.0 * ripple_in_time * times.max() / math.pi > max_terms:
+            raise _too_sharp(process)
         transform = Factorisation(process, payoffs, grid_span, even)
-        return laplace.cumulative(transform, times, front, _TARGET_ERROR, min(_MAX_WORK // even, _MAX_TERMS))
+        return laplace.cumulative(transform, times, front, ripple_in_time, _TARGET_ERROR, max_terms)
 
     # Jumps of nearly one size would need a huge grid. Blur them, and sharpen until that makes no difference.
     resolving = span.points_to_resolve(process.jump_vol)
     points, changes, previous = _FIRST_POINTS, [math.inf], None
+    while points < min(2.0 * ripple * span.padded().length / math.pi, resolving):
+        points *= 2
     while resolving > 4 * points or resolving > _MAX_POINTS:
         values, time_error = on_grid(span.padded(), points)
         if previous is not None:
@@ -106,6 +116,23 @@ def _invert(process: JumpDiffusion, payoffs: Sequence[Payoff], times: Floats) ->
                 return laplace.Estimate(values, error)
         points, previous = 2 * points, values
     return on_grid(span, resolving)
+
+
+def _ripple(process: JumpDiffusion, maturity: float) -> float:
+    """The frequency in ln X of the comb that jumps of nearly one size leave in its law; 0 where it is smoothed away.
+
+    Grids too coarse to see the comb would all agree with one another, and all be wrong.
+    """
+    if abs(process.jump_mean) <= process.jump_vol or abs(process.jump_mean) < _NEGLIGIBLE_SCALE:
+        return 0.0
+    frequency = 2.0 * math.pi / abs(process.jump_mean)
+    kept_by_a_jump = math.exp(-0.5 * (process.jump_vol * frequency) ** 2)
+    fading = 0.5 * (process.vol * frequency) ** 2
+    jumps = process.jump_rate * maturity
+    at_maturity = math.exp(-fading * maturity) * (math.exp(jumps * (kept_by_a_jump - 1.0)) - math.exp(-jumps))
+    kept_by_a_wait = process.jump_rate / math.hypot(process.jump_rate + fading, process.drift * frequency)
+    at_default = (kept_by_a_jump * kept_by_a_wait) ** max(process.start / -process.jump_mean, 1.0)
+    return frequency if max(at_maturity, at_default) > _TARGET_ERROR else 0.0
 
 
 def _drift_front(process: JumpDiffusion, times: Floats) -> laplace.Front | None:

@@ -10,13 +10,13 @@ can carry X well below 1, so the writedown w is random.
 
 import math
 from dataclasses import dataclass
-from enum import Enum
+from enum import StrEnum
 
 from creditxl_core.structural.first_passage import passage_values
 from creditxl_core.structural.jump_diffusion import JumpDiffusion, Payoff, Power, terminal_value
 
 
-class DefaultTiming(Enum):
+class DefaultTiming(StrEnum):
     FIRST_PASSAGE = "first passage"  # section 3: the first time X ≤ 1, watched continuously
     MATURITY = "maturity"  # section 2: only if X ≤ 1 at maturity
 
@@ -59,7 +59,7 @@ def bond_price(
 ) -> float:
     """A zero-coupon bond per unit of face: e^(−rT)·(1 − E[w(X); default]) (eq. 11, and Theorems 1 and 2)."""
     process, loss = firm.risk_neutral(rate), writedown.payoff()
-    if timing is DefaultTiming.MATURITY:
+    if DefaultTiming(timing) is DefaultTiming.MATURITY:
         expected_loss = terminal_value(process, loss, maturity)
     else:
         expected_loss = passage_values(process, [loss], maturity).item()
