@@ -1,0 +1,136 @@
+"""The Python functions that translated formulas call."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import formualizer as fz
+
+from creditxl_udfs import CellError, call
+from creditxl_workbooks.book import Book
+from creditxl_workbooks.excel_functions import goes_by_element
+from creditxl_workbooks.grid import LAST_COLUMN, LAST_ROW, Area, Cell, Rows, Value
+from creditxl_workbooks.references import table_area
+from creditxl_workbooks.translate import CallSite, Translation
+from creditxl_workbooks.values import as_rows, element, from_engine, new_engine, quoted, to_engine
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What one call of a creditxl function gave. The engine keeps neither reasons nor which numbers are dates."""
+
+    function: str
+    rows: Rows
+    errors_received: frozenset[str]
+
+
+class Bindings:
+    def __init__(self, book: Book, translations: Mapping[Cell, Translation]) -> None:
+        self.book, self.translations = book, translations
+        self.outcomes: dict[Cell, dict[int, Outcome]] = {}
+        self.given_arrays: set[str] = set()
+
+    def register(self, engine: fz.Workbook) -> None:
+        engine.register_function("CREDITXL.CALL", self._call)
+        engine.register_function("CREDITXL.ONE", self._one)
+        engine.register_function("CREDITXL.EACH", self._each)
+        engine.register_function("CREDITXL.ADDRESS", self._address)
+        engine.register_function("CREDITXL.FIT", _fit)
+        engine.register_function("CREDITXL.BLANK", lambda: None)
+
+    def _find(self, site: str) -> tuple[Cell, int, CallSite]:
+        index, row, column, sheet = site.split("|", 3)
+        cell = Cell(sheet, int(row), int(column))
+        return cell, int(index), self.translations[cell].sites[int(index)]
+
+    def _call(self, site: str, *received: Any) -> Any:
+        cell, index, called = self._find(site)
+        values = from_engine(_trim_open_ranges(called.areas, list(received)))
+        result = call(called.function, *values, date_1904=self.book.date_1904)
+        items = (item for value in values for row in as_rows(value) for item in row)
+        errors = frozenset(item.code for item in items if isinstance(item, CellError))
+        self.outcomes.setdefault(cell, {})[index] = Outcome(called.function, as_rows(result), errors)
+        return to_engine(result, self.book.date_1904)
+
+    def _one(self, site: str, value: Any) -> Any:
+        """Pass on the single value that a function wants, noting when it was really an array."""
+        rows = as_rows(value)
+        if len(rows) > 1 or len(rows[0]) > 1:
+            self.given_arrays.add(site)
+        return to_engine(from_engine(rows[0][0]))
+
+    def _each(self, site: str, *received: Any) -> Any:
+        """One of the engine's own functions, applied on a scratch engine to each element of its arguments."""
+        _, _, called = self._find(site)
+        scratch = new_engine(self.book.date_1904)
+        arguments: list[Rows | str] = []
+        for position, value in enumerate(from_engine(_trim_open_ranges(called.areas, list(received)))):
+            rows = as_rows(value)
+            if goes_by_element(called.function, position):
+                arguments.append(rows)
+            elif isinstance(value, list):
+                area = Cell(f"range_{position}", 1, 1).area(len(rows), len(rows[0]))
+                scratch.add_sheet(area.sheet)
+                scratch.set_values_batch(area.sheet, 1, 1, to_engine(rows))
+                arguments.append(f"{area.sheet}!{area.name}")
+            else:
+                arguments.append(_literal(value))
+
+        def apply(row: int, column: int) -> Any:
+            texts = (given if isinstance(given, str) else _literal(element(given, row, column)) for given in arguments)
+            scratch.set_formula("Sheet1", 2, 2, f"=INDEX({called.function}({','.join(texts)}),1,1)")
+            return to_engine(from_engine(scratch.evaluate_cell("Sheet1", 2, 2)))
+
+        arrays = [given for given in arguments if not isinstance(given, str)]
+        height, width = max(len(rows) for rows in arrays), max(len(rows[0]) for rows in arrays)
+        return _unwrapped([[apply(row, column) for column in range(width)] for row in range(height)])
+
+    def _address(self, sheet: str, text: Any) -> Any:
+        """INDIRECT's text with a defined name or a table spelled out, since the engine is told of neither."""
+        if not isinstance(text, str):
+            return to_engine(from_engine(text))
+        name, names = text.upper(), self.book.names
+        if area := table_area(self.book, text, Cell(sheet, 0, 0)):
+            return quoted(area.sheet, "'") + f"!{area.name}"
+        return names.get((sheet, name)) or names.get((None, name), text)
+
+
+def _fit(height: float, width: float, value: Any) -> Any:
+    """A legacy array formula fills the range it was entered in, no more and no less."""
+    rows = as_rows(from_engine(value))
+    items = [[element(rows, row, column) for column in range(int(width))] for row in range(int(height))]
+    return _unwrapped(to_engine([[0.0 if item is None else item for item in row] for row in items]))
+
+
+def _unwrapped(rows: list[list[Any]]) -> Any:
+    return rows[0][0] if len(rows) == len(rows[0]) == 1 else rows
+
+
+def _literal(value: Value) -> str:
+    if isinstance(value, CellError):
+        return value.code
+    if value is None:
+        return "A1"  # an empty cell of the scratch sheet
+    return quoted(value) if isinstance(value, str) else repr(value).upper()
+
+
+def _trim_open_ranges(references: tuple[Area | None, ...], values: list[Any]) -> list[Any]:
+    """Cut whole columns (and whole rows) to one length, that of the longest; the engine cuts each to its own."""
+    areas = {index: area for index, area in enumerate(references) if area}
+    columns = {index: as_rows(values[index]) for index, area in areas.items() if area.height == LAST_ROW}
+    rows = {index: _transposed(as_rows(values[index])) for index, area in areas.items() if area.width == LAST_COLUMN}
+    trimmed = _to_one_length(columns) | {index: _transposed(lines) for index, lines in _to_one_length(rows).items()}
+    return [trimmed.get(index, value) for index, value in enumerate(values)]
+
+
+def _to_one_length(ranges: dict[int, Rows]) -> dict[int, Rows]:
+    used = (n for rows in ranges.values() for n, row in enumerate(rows, 1) if row.count(None) < len(row))
+    length = max(used, default=1)
+    return {
+        index: rows[:length] + [[None] * len(rows[0]) for _ in range(length - len(rows))]
+        for index, rows in ranges.items()
+    }
+
+
+def _transposed(rows: Rows) -> Rows:
+    return [list(column) for column in zip(*rows, strict=True)]
