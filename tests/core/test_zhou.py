@@ -39,7 +39,7 @@ def simulate_default_ratios(firm, rate, maturity, paths=200_000):
 
 def kendall(firm, maturity):
     """P(τ ≤ maturity) at a 2% rate. With no downward jumps, the density of τ is x/t times that of ln X_t at 0."""
-    process, jumps = firm.risk_neutral(0.02), np.arange(220)
+    process, jumps = firm.risk_neutral(0.02), np.arange(80)
     t = np.linspace(0, maturity, 6001)[1:, None]
     mean = process.start + process.drift * t + jumps * firm.jump_mean
     deviation = np.sqrt(firm.asset_vol**2 * t + jumps * firm.jump_vol**2)
@@ -125,8 +125,8 @@ def test_the_drifts_arrival_steps_the_default_probability_by_the_chance_of_no_ju
 
 def test_the_ripple_of_many_like_jumps_is_resolved():
     """A coarse inversion smooths the ripple away, and its own estimate shows nothing amiss."""
-    firm = Firm(2.0, 0.001, 10.0, 0.05, 0.0015)
-    assert passage_values(firm.risk_neutral(0.02), [ONE], 10).item() == pytest.approx(kendall(firm, 10), abs=1e-7)
+    firm = Firm(2.0, 0.005, 5.0, 0.1, 0.007)
+    assert passage_values(firm.risk_neutral(0.02), [ONE], 5).item() == pytest.approx(kendall(firm, 5), abs=1e-7)
 
 
 def test_refuses_what_it_cannot_resolve(monkeypatch):

@@ -21,7 +21,7 @@ from creditxl_core.structural.wiener_hopf import Factorisation, Span
 
 _TARGET_ERROR = 2e-8  # refinement stops here, so a change of grid does not show in a bumped price
 _ACCEPTED_ERROR = 2e-7  # once the work is spent; a fifth of the 1e-6 that is promised
-_MAX_WORK = 1 << 22  # frequencies in space × terms in time, on one grid: about a second
+_MAX_WORK = 1 << 23  # frequencies in space × terms in time, on one grid: about two seconds
 _MAX_POINTS = 1 << 16
 _MAX_TERMS = 1 << 13
 _FIRST_POINTS = 512
@@ -90,8 +90,7 @@ def _invert(process: JumpDiffusion, payoffs: Sequence[Payoff], times: Floats) ->
     if process.start >= span.above:
         return laplace.Estimate(np.zeros((len(payoffs), times.size)), 0.0)
     front = _drift_front(process, times)
-    ripple = _ripple(process, float(times.min()))
-    ripple_in_time = abs(process.drift) * ripple
+    ripple_in_space, ripple_in_time = _ripple(process, float(times.min()))
 
     def on_grid(grid_span: Span, points: float) -> laplace.Estimate:
         even = 2 * math.ceil(0.5 * points)
@@ -104,7 +103,7 @@ def _invert(process: JumpDiffusion, payoffs: Sequence[Payoff], times: Floats) ->
     # Jumps of nearly one size would need a huge grid. Blur them, and sharpen until that makes no difference.
     resolving = span.points_to_resolve(process.jump_vol)
     points, changes, previous = _FIRST_POINTS, [math.inf], None
-    while points < min(2.0 * ripple * span.padded().length / math.pi, resolving):
+    while points < min(2.0 * ripple_in_space * span.padded().length / math.pi, resolving):
         points *= 2
     while resolving > 4 * points or resolving > _MAX_POINTS:
         values, time_error = on_grid(span.padded(), points)
@@ -118,21 +117,24 @@ def _invert(process: JumpDiffusion, payoffs: Sequence[Payoff], times: Floats) ->
     return on_grid(span, resolving)
 
 
-def _ripple(process: JumpDiffusion, maturity: float) -> float:
-    """The frequency in ln X of the comb that jumps of nearly one size leave in its law; 0 where it is smoothed away.
+def _ripple(process: JumpDiffusion, maturity: float) -> tuple[float, float]:
+    """The frequencies, in ln X and in time, of the comb left by jumps of nearly one size; 0 where it is smoothed away.
 
     Grids too coarse to see the comb would all agree with one another, and all be wrong.
     """
-    if abs(process.jump_mean) <= process.jump_vol or abs(process.jump_mean) < _NEGLIGIBLE_SCALE:
-        return 0.0
+    if abs(process.jump_mean) <= max(process.jump_vol, _NEGLIGIBLE_SCALE):
+        return 0.0, 0.0
     frequency = 2.0 * math.pi / abs(process.jump_mean)
     kept_by_a_jump = math.exp(-0.5 * (process.jump_vol * frequency) ** 2)
     fading = 0.5 * (process.vol * frequency) ** 2
     jumps = process.jump_rate * maturity
     at_maturity = math.exp(-fading * maturity) * (math.exp(jumps * (kept_by_a_jump - 1.0)) - math.exp(-jumps))
+    if at_maturity > _TARGET_ERROR:
+        return frequency, abs(process.drift) * frequency
+    # A comb that has faded by maturity may still be there when the jumps first reach the barrier.
     kept_by_a_wait = process.jump_rate / math.hypot(process.jump_rate + fading, process.drift * frequency)
-    at_default = (kept_by_a_jump * kept_by_a_wait) ** max(process.start / -process.jump_mean, 1.0)
-    return frequency if max(at_maturity, at_default) > _TARGET_ERROR else 0.0
+    at_default = (kept_by_a_jump * kept_by_a_wait) ** max(process.start / abs(process.jump_mean), 1.0)
+    return frequency if process.jump_mean < 0.0 and at_default > _TARGET_ERROR else 0.0, 0.0
 
 
 def _drift_front(process: JumpDiffusion, times: Floats) -> laplace.Front | None:
