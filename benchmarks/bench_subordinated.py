@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 
 import numpy as np
-from harness import Result, best_time
 
 from creditxl_core.subordinated.rates import TwoFactorRates
 from creditxl_udfs import call
+from harness import Result, best_time
 
 RATES = (0.044978, 3.407608, 0.00014383, -0.012441, 0.018797)
 CHASE = (0.00704, 0.001917, 0.289229, 0.001221, 0.885446)

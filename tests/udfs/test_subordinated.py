@@ -1,7 +1,7 @@
 import pytest
-from support import reference, reference_range
 
 from creditxl_udfs import CellError, call
+from support import reference, reference_range
 
 RATES = [[0.044978, 3.407608, 0.00014383, -0.012441, 0.018797]]
 CHASE = [[0.00704, 0.001917, 0.289229, 0.001221, 0.885446]]

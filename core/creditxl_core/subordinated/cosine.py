@@ -32,7 +32,7 @@ class Axis:
 
     @property
     def frequencies(self) -> Floats:
-        return np.arange(self.size) * (np.pi / (self.high - self.low))
+        return np.arange(self.size, dtype=np.float64) * (np.pi / (self.high - self.low))
 
     def analysis(self) -> Floats:
         """The matrix from values at the nodes to cosine coefficients."""

@@ -29,10 +29,12 @@ _FIRST_CELLS = np.array((0.6, 0.6, 0.3))
 _TYPICAL_LIFE = 3  # periods for which a note near its exercise boundary is kept; this only shares out the nodes
 _LEAST_NET_VARIANCE = 0.25  # factors that nearly cancel would otherwise ask for a huge first grid
 _ORDINARY_DEVIATION = 6e-4  # of value over a period, from the spread: about that of the paper's banks
+_WIDEST_DISCOUNT_CELL = 0.3  # in ln P to maturity: wider cells lose the convexity of a long note's margin
 _NEGLIGIBLE_VALUE = 1e-9  # an axis that moves the note by less has one node
 _SMALLEST_CELL = 3e-6  # in value: resolving finer than this cannot move the margin by the agreement
 _FEWEST_NODES = 4
-_MOST_WORK = 4e9  # multiplications in one valuation, a second or two
+_FEWEST_SPREAD_NODES = 16  # to show a χ² density's shape, even where rates matter far more
+_MOST_WORK = 6e9  # multiplications in one valuation, a second or two
 _MOST_NODES = 600_000
 _MOST_MATRIX_ENTRIES = 8e6  # over all periods, about 130 MB
 _MARGIN_TOLERANCE = 1e-9  # of the last secant step, which leaves a far smaller error
@@ -52,7 +54,7 @@ def putable_floating_margin(model: RiskyModel, schedule: Schedule, agreement: fl
     for axes in _finer_axes(model, schedule, ceiling):
         with np.errstate(all="ignore"):  # overflow ends in a value that is not finite, which is refused
             margin, annuity = _par_margin(StateGrid(model, schedule, *axes), margin, annuity)
-        if abs(margin - previous) <= agreement:
+        if abs(margin - previous) <= agreement and margin <= ceiling + agreement:
             return min(margin, ceiling)
         previous = margin
     raise _too_volatile()
@@ -87,8 +89,8 @@ def _par_margin(grid: StateGrid, margin: float, annuity: float) -> tuple[float, 
     raise _too_volatile()
 
 
-def _finer_axes(model: RiskyModel, schedule: Schedule, margin: float) -> Iterator[list[Axis]]:
-    """Axes for x₁, x₂ and z, ever finer within the size limit, with cells across which the note moves about equally."""
+def _first_sizes(model: RiskyModel, schedule: Schedule, margin: float, widths: Floats) -> Floats:
+    """Nodes for x₁, x₂ and z, so that the note moves about equally across each cell; 0 where it does not move."""
     step, stride = model.step, schedule.steps_per_period
     life = stride * min(schedule.periods - 1, _TYPICAL_LIFE)
     # Rates reach a floater only by discounting its margin.
@@ -97,17 +99,25 @@ def _finer_axes(model: RiskyModel, schedule: Schedule, margin: float) -> Iterato
     rate_variance = max(shares.sum(), _LEAST_NET_VARIANCE * shares.trace())
     spread_deviation = slopes[2] * model.spread.deviations(stride)[-1]
     deviation = math.sqrt(rate_variance + spread_deviation**2)
-    bounds = state_bounds(model, schedule)
-    moves = np.abs(slopes) * (bounds[:, 1] - bounds[:, 0])
+    moves = np.abs(slopes) * widths
     cells = _FIRST_CELLS * deviation
     # The error grows with the spread's volatility and the tolerance does not, so coarse grids could agree by chance.
     cells[2] /= np.clip(math.sqrt(spread_deviation / _ORDINARY_DEVIATION), 1, 3)
-    sizes, fewest = moves / np.maximum(cells, _SMALLEST_CELL), _FEWEST_NODES
-    live = moves > _NEGLIGIBLE_VALUE
+    sizes = moves / np.maximum(cells, _SMALLEST_CELL)
+    sizes[2] = max(sizes[2], min(_FEWEST_SPREAD_NODES, moves[2] / (10 * _SMALLEST_CELL)))
+    log_discount_ranges = model.rates.durations(step, schedule.steps)[-1] * widths[:2]
+    sizes[:2] = np.maximum(sizes[:2], log_discount_ranges / _WIDEST_DISCOUNT_CELL)
+    return np.where(moves <= _NEGLIGIBLE_VALUE, 0.0, sizes)
+
+
+def _finer_axes(model: RiskyModel, schedule: Schedule, margin: float) -> Iterator[list[Axis]]:
+    """Axes for x₁, x₂ and z, ever finer until the size limit."""
+    bounds = state_bounds(model, schedule)
+    sizes, fewest = _first_sizes(model, schedule, margin, bounds[:, 1] - bounds[:, 0]), _FEWEST_NODES
     while np.isfinite(sizes).all():
         axes = [
-            Axis(low, high, max(math.ceil(size), fewest)) if matters else Axis(-1.0, 1.0, 1)
-            for (low, high), size, matters in zip(bounds, sizes, live, strict=True)
+            Axis(low, high, max(math.ceil(size), fewest)) if size > 0 else Axis(-1.0, 1.0, 1)
+            for (low, high), size in zip(bounds, sizes, strict=True)
         ]
         x1, x2, z = (axis.size for axis in axes)
         nodes, entries = x1 * x2 * z, (x1**2 + x2**2) * schedule.periods + 2 * z**2
