@@ -170,6 +170,7 @@ def test_demo_stores_real_values_and_overwrites_nothing():
     assert str(Path("creditxl-demo-2.xlsx").resolve()) in result.output
     assert all(example.function in result.output for example in quick_start.EXAMPLES)
     sheet = openpyxl.load_workbook("creditxl-demo-2.xlsx", data_only=True).active
+    assert b"fullCalcOnLoad" not in zipfile.ZipFile("creditxl-demo-2.xlsx").read("xl/workbook.xml")
     rows = {row[0]: row[1:4] for row in sheet.values}
     assert rows["Credit spread"][2] == SPREAD
     assert rows["Price per unit face"][0] == pytest.approx(0.94840456, abs=1e-6)  # tests/reference/zhou_bond.csv

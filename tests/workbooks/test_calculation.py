@@ -37,6 +37,7 @@ def failures(content):
         'MERTON_SPREAD("70%",0.25,"5Y",A9)',
         "_xlfn.LET(_xlpm.t,5,MERTON_SPREAD(0.7,0.25,_xlpm.t))",
         "MERTON_SPREAD(0.7,0.25,A1:INDEX(A1:A9,1))",
+        "MERTON_SPREAD(0.7,0.25,S!$A$1:INDEX(S!$A:$A,1))",
     ],
 )
 def test_every_spelling_of_a_call(make_book, formula):
@@ -153,6 +154,12 @@ def test_excel_functions_apply_to_each_element(formula, expected):
     assert list(evaluate(formula).calculation.values.values()) == expected
 
 
+def test_row_and_column_of_a_range(make_book):
+    cells = {"A1": "=SUMPRODUCT(ROW(C2:D4))", "A2": "=SUMPRODUCT(COLUMN(C2:D4))", "A3": "=ROW(C2:D4)"}
+    cells["A4"] = '=SUMPRODUCT(ROW(INDIRECT("7:9")))'
+    assert values(make_book(cells)) == {"A1": 9, "A2": 7, "A3": 2, "A4": 24}
+
+
 def test_each_failure_has_its_own_reason(make_book):
     cells = {
         "A1": "=MERTON_SPREAD(0.7,-0.25,5)",
@@ -188,6 +195,7 @@ def test_each_failure_has_its_own_reason(make_book):
         ("'[2]My prices'!A1", "another workbook"),
         ("[2]!price", "another workbook"),
         ("SUM(S:T!A9)", "across the sheets"),
+        ("SUM(D1:_xlfn.XLOOKUP(5,D1:D9,D1:D9))", "end of a range"),
         ("A1+1", "circular"),
         ("loop", "in terms of itself"),
         ("1+", "cannot be read"),

@@ -101,8 +101,10 @@ class _Pass:
                 fz.parse(f"={translation.text}")
             except UnsupportedFormulaError as fault:
                 self.result.refused[cell] = CellError("#NAME?", str(fault))
-            except (fz.ParserError, fz.TokenizerError):
-                self.result.refused[cell] = CellError("#NAME?", "the formula cannot be read; check its operators")
+            except (fz.ParserError, fz.TokenizerError, RecursionError):
+                self.result.refused[cell] = CellError(
+                    "#NAME?", "the formula cannot be read: it is malformed or too deep"
+                )
             else:
                 self.result.translations[cell] = translation
                 return f"={translation.text}"

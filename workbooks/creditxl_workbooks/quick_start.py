@@ -7,7 +7,7 @@ from xlsxwriter.utility import xl_range, xl_rowcol_to_cell
 
 MATURITIES = (1, 3, 5)
 _NAVY = "#1F3864"
-_MATURITY_ROW = 3
+_MATURITY_ROW = 4
 _LAST_COLUMN = 5
 
 
@@ -104,6 +104,7 @@ def lay_out(workbook: xlsxwriter.Workbook) -> None:
 
     sheet.write(0, 0, "creditxl quick start", title)
     sheet.write(1, 0, "The inputs, in blue, are illustrative. Use decimals and years: 0.012 is 120 bp.", muted)
+    sheet.write(2, 0, "If the results show #NAME?, the add-in is not loaded; creditxl calc works without it.", muted)
     sheet.write(_MATURITY_ROW, 0, "Maturity (years)", bold)
     sheet.write_row(_MATURITY_ROW, 1, MATURITIES, entry)
     references = {"maturity": xl_range(_MATURITY_ROW, 1, _MATURITY_ROW, len(MATURITIES))}

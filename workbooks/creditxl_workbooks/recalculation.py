@@ -19,6 +19,7 @@ from creditxl_workbooks.store import with_results
 from creditxl_workbooks.translate import Lessons, translate
 
 Shown = Value | datetime.datetime
+_CURRENT_EXCEL_CALC_ID = 191_029  # Excel recalculates a file stamped by an older engine
 _LAST_DATE = 2_957_003  # the end of 9999 in the 1904 system
 
 
@@ -79,7 +80,7 @@ def recalculate(content: bytes) -> Recalculation:
 
 def evaluate(formula: str) -> Results:
     """One formula, as if typed into an empty workbook."""
-    text = formula.strip().removeprefix("=")
+    text = formula.encode(errors="replace").decode().strip().removeprefix("=")  # a shell can pass stray bytes
     if not text.strip():
         raise WorkbookError("the formula is empty")
     cell = Cell("Sheet1", 1, 1)
@@ -91,8 +92,11 @@ def evaluate(formula: str) -> Results:
 
 
 def build(lay_out: Callable[[xlsxwriter.Workbook], None]) -> Recalculation:
-    """Lay a workbook out with XlsxWriter and calculate it, so that it shows real results wherever it is opened."""
+    """Lay a workbook out with XlsxWriter and calculate it, so that it can be saved with real results."""
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True, "use_future_functions": True}) as workbook:
+        # XlsxWriter asks for a recalculation on opening, which without the add-in would turn the results to #NAME?.
+        workbook.calc_on_load = False
+        workbook.set_calc_mode("auto", calc_id=_CURRENT_EXCEL_CALC_ID)
         lay_out(workbook)
     return recalculate(content.getvalue())

@@ -103,6 +103,8 @@ class _Translator:
                 pieces.append(_Piece(node.text, may_be_array=node.text.startswith("{") or node.text == ":"))
         if len(pieces) == 1:
             return pieces[0]
+        if Atom(":") in expression and any(piece.text.startswith("XLOOKUP(") for piece in pieces):
+            raise UnsupportedFormulaError("the engine cannot use XLOOKUP as the end of a range; use INDEX")
         if scope.intersects and Atom(":") not in expression:
             pieces = [_single(piece) if piece.area else piece for piece in pieces]
         return _Piece("".join(piece.text for piece in pieces), may_be_array=any(p.may_be_array for p in pieces))
@@ -130,6 +132,8 @@ class _Translator:
             if name:
                 return _single(piece) if name == "SINGLE" else self._spill(piece)
             return replace(piece, text=f"({piece.text})")
+        if name in ("ROW", "COLUMN") and len(pieces) == 1 and pieces[0].may_be_array and not scope.intersects:
+            return _positions(name, pieces[0].text)
         return self._builtin_call(name, pieces)
 
     def _new_site(self, name: str, pieces: list[_Piece]) -> str:
@@ -224,6 +228,12 @@ class _Translator:
 
 def _single(piece: _Piece) -> _Piece:
     return _Piece(f"(@({piece.text}))") if piece.may_be_array else piece
+
+
+def _positions(name: str, reference: str) -> _Piece:
+    """ROW or COLUMN of every cell of a range; formualizer gives that of the first alone."""
+    shape = f"ROWS({reference}),1" if name == "ROW" else f"1,COLUMNS({reference})"
+    return _Piece(f"SEQUENCE({shape},{name}({reference}))", may_be_array=True)
 
 
 def _listed(pieces: list[_Piece]) -> str:
