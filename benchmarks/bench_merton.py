@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 
 import numpy as np
-from harness import Result, best_time
 from scipy.special import ndtr
 
 from creditxl_core.arrays import Floats
 from creditxl_udfs import call
+from harness import Result, best_time
 
 
 def textbook_spread(leverage: Floats, vol: Floats, maturity: Floats) -> Floats:

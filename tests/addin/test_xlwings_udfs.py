@@ -4,10 +4,10 @@ import sys
 from types import SimpleNamespace
 
 import pytest
-from xlwings_host import MISSING, com_error, com_server
 
 from creditxl_udfs import call, functions
 from creditxl_udfs.typed_dates import serial
+from xlwings_host import MISSING, com_error, com_server
 
 MODULE = "creditxl_addin.excel.udfs"
 

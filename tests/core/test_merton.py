@@ -1,10 +1,10 @@
 import mpmath
 import numpy as np
 import pytest
-from support import reference
 
 from creditxl_core.structural import merton
 from creditxl_udfs import call
+from support import reference
 
 
 @pytest.mark.parametrize("row", reference("merton_spread"))
