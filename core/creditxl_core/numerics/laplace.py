@@ -7,7 +7,7 @@ are integrated separately, on panels that grow geometrically, so the cost barely
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 import scipy
@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from creditxl_core.arrays import Floats
 
-Complexes: TypeAlias = NDArray[np.complex128]
+Complexes: TypeAlias = NDArray[np.inexact[Any]]  # real values are complex ones too
 
 _DAMPING = 10.0  # aliasing is e^(−20) = 2e-9, and rounding errors grow by e^10
 _FIRST_TERMS = 48
