@@ -1,0 +1,1 @@
+"""Builds the offline, per-user setup program for Windows."""
