@@ -1,27 +1,18 @@
 """Results as text. Values go to standard output and problems to standard error."""
 
 import datetime
-import re
 
 import typer
 from rich import box
 from rich.console import Console
 from rich.table import Table
 
+from creditxl_cli.status import one_line, say, warn
 from creditxl_workbooks import quick_start
 from creditxl_workbooks.grid import Cell
 from creditxl_workbooks.recalculation import Results, Shown
 
 MAX_LINES = 500
-_CONTROL_CHARACTERS = re.compile(r"[\x00-\x1f\x7f-\x9f]")
-
-
-def say(line: str) -> None:
-    typer.echo(_one_line(line))
-
-
-def warn(line: str) -> None:
-    typer.secho(_one_line(line), err=True, fg="red")
 
 
 def print_value(results: Results) -> None:
@@ -57,7 +48,7 @@ def print_results(results: Results, show_all: bool) -> None:
         say(f"... and {heights - limit:,} more lines; --all prints them")
     say(f"Calculated {_count(len(cells), 'formula')}.")
     for note in results.notes:
-        typer.secho(_one_line(f"Note: {note}"), err=True, fg="yellow")
+        typer.secho(one_line(f"Note: {note}"), err=True, fg="yellow")
 
 
 def print_failures(results: Results) -> bool:
@@ -87,11 +78,7 @@ def _text(value: Shown, digits: int = 12) -> str:
         return f"{value + 0.0:.{digits}g}"
     if isinstance(value, datetime.datetime):
         return value.isoformat(sep=" ").removesuffix(" 00:00:00")
-    return _one_line(str(value))
-
-
-def _one_line(text: str) -> str:
-    return _CONTROL_CHARACTERS.sub(" ", text)
+    return one_line(str(value))
 
 
 def _count(number: int, noun: str) -> str:
