@@ -24,6 +24,8 @@ class Wine:
 
     def __enter__(self):
         self.run("winecfg", "-v", "win10")
+        self.run("reg", "add", r"HKCU\Software\Wine\Drivers", "/v", "Graphics", "/d", "null")  # windows, but no screen
+        self.wait()
         (profile,) = (user for user in (self.prefix / "drive_c/users").iterdir() if user.name != "Public")
         self.profile = profile
         self.home = profile / "AppData/Local/Programs/creditxl"

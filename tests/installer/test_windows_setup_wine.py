@@ -23,7 +23,7 @@ EXCEL_WINDOW = """
 import sys, win32gui
 kind = win32gui.WNDCLASS()
 kind.lpszClassName, kind.lpfnWndProc = "XLMAIN", {}
-win32gui.CreateWindow(win32gui.RegisterClass(kind), "Excel", 0, 0, 0, 0, 0, 0, 0, 0, None)
+assert win32gui.CreateWindow(win32gui.RegisterClass(kind), "Excel", 0, 0, 0, 0, 0, 0, 0, 0, None)
 print(flush=True)
 sys.stdin.read()
 """
@@ -147,7 +147,7 @@ def test_upgrades_and_failures(wine, stub_setup):
         assert server.stdout.readline()
         assert bystander.stdout.readline()
         wine.run(second, "/S")
-        assert server.wait(10) != 0
+        server.wait(timeout=10)  # its input is still open, so only setup can have ended it
         assert bystander.poll() is None
     assert sorted(path.name for path in wine.home.iterdir()) == ["python", "uninstall.exe"]
     assert versions(wine) == ["python/version-2.0"]
