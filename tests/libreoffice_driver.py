@@ -10,7 +10,7 @@ from com.sun.star.beans import PropertyValue
 from com.sun.star.connection import NoConnectException
 from com.sun.star.lang import DisposedException
 
-ALWAYS_RUN_MACROS = 4
+AS_CONFIGURED = 3  # the macro security that a user has by default
 
 
 def connect(connection):
@@ -38,7 +38,7 @@ def values(sheet):
 
 
 def calculate(desktop, url, on_load, pdf):
-    book = desktop.loadComponentFromURL(url, "_blank", 0, options(Hidden=True, MacroExecutionMode=ALWAYS_RUN_MACROS))
+    book = desktop.loadComponentFromURL(url, "_blank", 0, options(Hidden=True, MacroExecutionMode=AS_CONFIGURED))
     try:
         if not on_load:
             book.calculateAll()

@@ -67,7 +67,9 @@ class Calc:
         subprocess.run([*office, "--terminate_after_init"], check=True, timeout=120)
         apply(profile.install_edits(self.profile, Path(python)))
         connection = f"pipe,name=creditxl-{uuid.uuid4().hex};urp;"
-        self._office = subprocess.Popen([*office, f"--accept={connection}"], start_new_session=True)
+        # LibreOffice's Python takes its library from the first python3 on the path, which must not be ours.
+        environment = os.environ | {"PATH": f"{Path(_UNO_PYTHON).parent}{os.pathsep}{os.environ['PATH']}"}
+        self._office = subprocess.Popen([*office, f"--accept={connection}"], env=environment, start_new_session=True)
         self._driver = subprocess.Popen(
             [_UNO_PYTHON, "-I", _DRIVER, connection], stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
         )

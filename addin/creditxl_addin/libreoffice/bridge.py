@@ -20,6 +20,7 @@ PYTHON = "<set on installation>"
 START_SECONDS = 60
 RETRY_SECONDS = 10  # after a failed start, so that a thousand cells do not each try again
 MAX_CELLS = 1_048_576
+MAX_DEPTH = 60  # reading a cell calculates it first, and some hundreds of such calls within calls crash Calc
 
 _ERROR_NUMBERS = {
     "#NUM!": 503,
@@ -64,7 +65,7 @@ class Worker:
             raise HostError(self._failure)
         cause = self._launch()
         if cause:
-            self._failure = f"creditxl could not start {PYTHON} ({cause}). Run creditxl doctor --libreoffice."
+            self._failure = f"creditxl could not start {PYTHON} ({cause}). Run creditxl doctor."
             self._retry_at = time.monotonic() + RETRY_SECONDS
             _announce(self._failure)
             raise HostError(self._failure)
@@ -94,11 +95,15 @@ class Worker:
 
 
 _worker = Worker()
+_under_way: list[str] = []
 
 
 def calculate(name: str, given: tuple[Any, ...]) -> Any:
     """The value of the formula `name(*given)`: one cell, or a tuple of rows."""
+    _under_way.append(name)
     try:
+        if len(_under_way) > MAX_DEPTH:
+            raise HostError(f"more than {MAX_DEPTH} creditxl formulas wait on one another: put inputs above results")
         ranges = [value for value in given if _is_range(value)]
         # A range has no property for its document, but the forms of its sheet do.
         books = [ranges[0].Spreadsheet.DrawPage.Forms.Parent] if ranges else _open_books()
@@ -107,6 +112,8 @@ def calculate(name: str, given: tuple[Any, ...]) -> Any:
         result = _worker.ask({"name": name, "arguments": arguments, "null_dates": null_dates})
     except Exception as error:  # Basic would open a dialog for every cell
         return str(error) if name == "CREDIT_WHY" else _error("#VALUE!")
+    finally:
+        _under_way.pop()
     if isinstance(result, list):
         return tuple(tuple(map(_to_calc, row)) for row in result)
     return _to_calc(result)

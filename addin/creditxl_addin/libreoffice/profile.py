@@ -16,6 +16,7 @@ from creditxl_udfs import functions
 _LIBRARY = Path("basic/Standard")  # the only library in which Calc looks for functions unasked
 _INDEX = _LIBRARY / "script.xlb"
 _SCRIPT = Path("Scripts/python/creditxl_bridge.py")
+_DOCTYPE = '<!DOCTYPE library:library PUBLIC "-//OpenOffice.org//DTD OfficeDocument 1.0//EN" "library.dtd">'
 _NAMESPACE = "{http://openoffice.org/2000/library}"
 _ENTRY, _NAME = f"{_NAMESPACE}element", f"{_NAMESPACE}name"
 _SANDBOXES = {"snap": "snap/libreoffice", "Flatpak": ".var/app/org.libreoffice.LibreOffice"}
@@ -168,4 +169,4 @@ def _index(profile: Path, module_names: list[str]) -> bytes:
             library.remove(entry)
     for name in module_names:
         etree.SubElement(library, _ENTRY, {_NAME: name}).tail = "\n"
-    return etree.tostring(library.getroottree(), xml_declaration=True, encoding="UTF-8")
+    return etree.tostring(library, doctype=_DOCTYPE, xml_declaration=True, encoding="UTF-8")
