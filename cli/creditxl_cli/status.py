@@ -24,9 +24,10 @@ def warn(line: str) -> None:
 
 @contextmanager
 def one_line_errors(prefix: str = "", also: tuple[type[Exception], ...] = ()) -> Iterator[None]:
+    refusals: tuple[type[Exception], ...] = (WorkbookError, InstallError, *also)
     try:
         yield
-    except (WorkbookError, InstallError, *also) as fault:
+    except refusals as fault:
         warn(f"creditxl: {prefix}{fault}")
         raise typer.Exit(CANNOT_RUN) from None
 

@@ -29,7 +29,8 @@ def install(account: Account, progress: warm_up.Progress) -> list[str]:
         kept = next(path for path in spare_names if not path.exists())
         edits[kept] = foreign
         notes.append(f"A different {account.addin.name} was in the way. It is kept as {kept}")
-    edits |= {path: None for path in map(Path, previous.files) if previous.owns(path)} | files
+    edits |= {path: None for path in map(Path, previous.files) if previous.owns(path)}
+    edits |= files
     edits[account.receipt] = Receipt(
         version=metadata.version("creditxl"),
         python=str(account.python),
