@@ -21,7 +21,7 @@ class Variant(ctypes.Structure):
 def activate():
     folder = Path(sys.executable).parent
     dll = ctypes.WinDLL(str(next(folder.glob("xlwings64-*.dll"))))
-    command = launch.command(folder / "pythonw.exe")
+    command = launch.server_command(str(folder / "pythonw.exe"))
     result = Variant()
     if dll.XLPyDLLActivateAuto(ctypes.byref(result), command.encode("mbcs"), 1):
         sys.exit(ctypes.wstring_at(result.value))
