@@ -19,7 +19,8 @@ class Wine:
             "LANG": "C.UTF-8",
             "WINEPREFIX": str(prefix),
             "WINEDEBUG": "-all",
-            "WINEDLLOVERRIDES": "mscoree,mshtml,winemenubuilder.exe=",  # no offers to download Mono or Gecko
+            # No offers to download Mono or Gecko, and no debugger to wait for after a crash.
+            "WINEDLLOVERRIDES": "mscoree,mshtml,winemenubuilder.exe,winedbg.exe=",
         }
 
     def __enter__(self):
