@@ -1,6 +1,7 @@
 """A private wine prefix, as one Windows user's machine."""
 
 import os
+import shutil
 import subprocess
 import tempfile
 from pathlib import Path
@@ -27,6 +28,8 @@ class Wine:
         self.run("winecfg", "-v", "win10")
         self.run("reg", "add", r"HKCU\Software\Wine\Drivers", "/v", "Graphics", "/d", "null")  # windows, but no screen
         self.wait()
+        shutil.copy(os.environ["CREDITXL_UCRTBASE"], self.prefix / "drive_c/windows/system32/ucrtbase.dll")
+        self.environment["WINEDLLOVERRIDES"] += ";ucrtbase=n,b"
         (profile,) = (user for user in (self.prefix / "drive_c/users").iterdir() if user.name != "Public")
         self.profile = profile
         self.home = profile / "AppData/Local/Programs/creditxl"
