@@ -1,6 +1,6 @@
 """The template workbooks, by name."""
 
-from creditxl_workbooks import quick_start, recalculation
+from creditxl_workbooks import quick_start
 
 _TEMPLATES = {"quick-start": ("Quick start", quick_start.lay_out)}
 
@@ -12,4 +12,6 @@ def titles() -> dict[str, str]:
 
 def content(name: str) -> bytes:
     """A template as an .xlsx file, with its results stored."""
+    from creditxl_workbooks import recalculation  # the formula engine, which the titles do not need
+
     return recalculation.build(_TEMPLATES[name][1]).to_bytes()
