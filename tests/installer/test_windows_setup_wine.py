@@ -99,7 +99,7 @@ def differences_from_linux(wine, folder, names, tolerance):
     for (name, arguments), answer in zip(calls, through_com(wine, folder, calls), strict=True):
         expected = flat(call(name, *arguments))
         assert not any(isinstance(cell, CellError) for cell in expected)
-        if flat(answer) != pytest.approx(["" if cell is None else cell for cell in expected], **tolerance):
+        if flat(answer) != [pytest.approx(x, **tolerance) if type(x) is float else x for x in expected]:
             differences[name] = answer, expected
     return differences
 
