@@ -2,16 +2,16 @@
 
 import datetime as dt
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple, Self
 
 from creditxl_core.errors import DomainError, TooLittleDataError
 from creditxl_core.market.curves import DiscountCurve
 from creditxl_udfs.arguments import RATE
 from creditxl_udfs.cells import Rows, UnreadableError, is_blank, show
 from creditxl_udfs.kinds import DateOrYears, Number, Whole
-from creditxl_udfs.tables import Column, Table
+from creditxl_udfs.tables import Column, Records, Table
 
 DAYS_A_YEAR = 365.0
 TIME_HEADERS = (
@@ -40,35 +40,45 @@ _POINTS = Table(
 )
 
 
+class Point(NamedTuple):
+    when: dt.date | float
+    value: float
+    row: int = 1
+
+
 @dataclass(frozen=True)
-class PastedCurve:
-    """A curve as it was given. Dates become times, actual/365, once today is known."""
+class PastedPoints:
+    """A term structure as it was given. Dates become times, actual/365, once today is known."""
 
     name: str
-    points: tuple[tuple[dt.date | float, float], ...]
-    holds_discount_factors: bool = False
+    points: tuple[Point, ...]
     valuation_date: dt.date | None = None
 
-    def seen_from(self, today: dt.date | None = None) -> DiscountCurve:
+    @classmethod
+    def from_records(cls, name: str, records: Records, column: str, value_today: float | None = None) -> Self:
+        """The earliest date is the valuation date if its value is blank, or is `value_today`."""
+        rows = list(zip(records["time"], records[column], records.row_numbers, strict=True))
+        first = min((when for when, _, _ in rows if isinstance(when, dt.date)), default=None)
+        today = first if any(when == first and value in (None, value_today) for when, value, _ in rows) else None
+        for when, value, number in rows:
+            if value is None and when not in (today, 0.0):
+                raise UnreadableError(f"{name}, row {number}: the {column} is blank")
+        return cls(name, tuple(Point(*row) for row in rows if row[1] is not None), today)
+
+    def by_time(self, today: dt.date | None) -> dict[float, Point]:
+        """The points in order of time, today's included."""
         if today and self.valuation_date and today != self.valuation_date:
             raise DomainError(f"{self.name} is dated {self.valuation_date}, but is used on {today}")
-        rates: dict[float, float] = {}
-        for when, value in self.points:
-            if (time := self._years(when, today or self.valuation_date)) == 0:
-                continue
-            rate = -math.log(value) / time if self.holds_discount_factors else value
-            if not RATE.admits(rate):
-                raise DomainError(f"{self.name} implies a zero rate of {rate:.4g} at {show(when)}, not {RATE.allowed}")
-            if rates.setdefault(time, rate) != rate:
-                raise UnreadableError(f"{self.name} has two different values at {show(when)}: keep one")
-        if not rates:
+        points: dict[float, Point] = {}
+        for point in self.points:
+            time = self._years(point.when, today or self.valuation_date)
+            if points.setdefault(time, point).value != point.value and time > 0:
+                raise UnreadableError(f"{self.name} has two different values at {show(point.when)}: keep one")
+        if (last := max(points, default=0.0)) == 0:
             raise TooLittleDataError(f"{self.name} has no point after today")
-        times = sorted(rates)
-        if times[-1] < 1 / 12:  # most likely a range of rates, with the times left out
-            raise DomainError(f"{self.name} ends at {times[-1]:.4g} years: its first column must hold the times")
-        if not self.holds_discount_factors:
-            self._refuse_discount_factors([rates[time] for time in times])
-        return DiscountCurve(tuple(times), tuple(rates[time] for time in times))
+        if last < 1 / 12:  # most likely a range of rates, with the times left out
+            raise DomainError(f"{self.name} ends at {last:.4g} years: its first column must hold the times")
+        return dict(sorted(points.items()))
 
     def _years(self, when: dt.date | float, today: dt.date | None) -> float:
         if not isinstance(when, dt.date):
@@ -76,11 +86,30 @@ class PastedCurve:
         if today is None:
             raise UnreadableError(
                 f"{self.name} has dates, but no today to count from: give times in years, "
-                "or add a row with the valuation date and a blank rate"
+                "or add a row with the valuation date and a blank beside it"
             )
         if when < today:
             raise DomainError(f"{self.name} has the date {when}, which is before today, {today}")
         return (when - today).days / DAYS_A_YEAR
+
+
+@dataclass(frozen=True)
+class PastedCurve(PastedPoints):
+    holds_discount_factors: bool = False
+
+    def seen_from(self, today: dt.date | None = None) -> DiscountCurve:
+        rates = {time: self._zero_rate(time, point) for time, point in self.by_time(today).items() if time > 0}
+        if not self.holds_discount_factors:
+            self._refuse_discount_factors(list(rates.values()))
+        return DiscountCurve(tuple(rates), tuple(rates.values()))
+
+    def _zero_rate(self, time: float, point: Point) -> float:
+        rate = -math.log(point.value) / time if self.holds_discount_factors else point.value
+        if not RATE.admits(rate):
+            raise DomainError(
+                f"{self.name} implies a zero rate of {rate:.4g} at {show(point.when)}, not {RATE.allowed}"
+            )
+        return rate
 
     def _refuse_discount_factors(self, rates: list[float]) -> None:
         if len(rates) > 1 and rates[0] > 0.8 and all(early > late for early, late in pairwise(rates)):
@@ -97,19 +126,11 @@ class DatedCurveKind(Whole):
     def read(self, name: str, rows: Rows) -> Any:
         cells = [cell for row in rows for cell in row if not is_blank(cell)]
         if len(cells) == 1:
-            return PastedCurve(name, ((1.0, RATE.read(name, cells[0])),))
+            return PastedCurve(name, (Point(1.0, RATE.read(name, cells[0])),))
         records = _POINTS.records(name, rows)
-        discount_factors = not records.has("zero rate")
-        points = list(
-            zip(records["time"], records["discount factor" if discount_factors else "zero rate"], strict=True)
-        )
-        dates = [when for when, _ in points if isinstance(when, dt.date)]
-        first = min(dates, default=None)
-        today = first if (first, None) in points or (discount_factors and (first, 1.0) in points) else None
-        for number, (when, value) in zip(records.row_numbers, points, strict=True):
-            if value is None and when not in (today, 0.0):
-                raise UnreadableError(f"{name}, row {number}: the zero rate is blank")
-        return PastedCurve(name, tuple(point for point in points if point[1] is not None), discount_factors, today)
+        if records.has("zero rate") or not records.has("discount factor"):
+            return PastedCurve.from_records(name, records, "zero rate")
+        return replace(PastedCurve.from_records(name, records, "discount factor", 1.0), holds_discount_factors=True)
 
 
 class CurveKind(DatedCurveKind):

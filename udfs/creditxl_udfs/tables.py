@@ -49,6 +49,7 @@ class Records:
     columns: dict[str, list[Any]]
     row_numbers: list[int] = field(default_factory=list)  # counted from the top of the range
     dropped: list[tuple[int, str]] = field(default_factory=list)  # row number and reason
+    has_header: bool = False
 
     def __getitem__(self, name: str) -> list[Any]:
         return self.columns[name]
@@ -87,7 +88,7 @@ class Table(Whole):
         if len(body) > self.max_rows:
             raise DomainError(f"{name} has {len(body):,} rows, and the limit is {self.max_rows:,}")
         units = {column: layout.unit(name, column) for column in layout.places}
-        records = Records({column.name: [] for column in self.columns})
+        records = Records({column.name: [] for column in self.columns}, has_header=layout.header is not None)
         for number, cells in body:
             try:
                 values = [_value(column, cells.get(column), units.get(column)) for column in self.columns]

@@ -1,0 +1,117 @@
+"""The `survival` argument: one flat hazard rate, or a range of times or dates with survival probabilities."""
+
+import datetime as dt
+import math
+from dataclasses import dataclass, replace
+from typing import Annotated, Any
+
+from creditxl_core.errors import DomainError
+from creditxl_core.market.survival import SurvivalCurve
+from creditxl_udfs.arguments import HAZARD
+from creditxl_udfs.cells import Rows, UnreadableError, is_blank, show, word
+from creditxl_udfs.curves import TIME_HEADERS, PastedPoints, Point
+from creditxl_udfs.kinds import DateOrYears, Number, Whole
+from creditxl_udfs.tables import Column, Table
+
+_EVEN_ODDS = 0.5  # an unlabelled hazard is taken to lie below this, and a first survival probability above
+_ROUNDING = 1e-12  # a model's flat stretch may wobble by this much
+_HAZARD_LABELS = frozenset(map(word, ("hazard", "hazard rate", "flat hazard", "intensity")))
+
+_SURVIVAL = Column(
+    "survival",
+    Number("", above=0, at_most=1, quoted_in=("%",)),
+    ("survival prob*", "*surviv*", "surv*", "sp", "q", "no default*", "prob*no default"),
+    required=False,
+)
+_DEFAULT = Column(
+    "default probability",
+    Number("", at_least=0, below=1, quoted_in=("%",)),
+    ("cum*default*", "cum*pd", "default prob*", "prob of default", "probability of default", "pd"),
+    required=False,
+    needs_header=True,
+)
+_POINTS = Table("", (Column("time", DateOrYears(""), (*TIME_HEADERS, "horizon")), _SURVIVAL, _DEFAULT))
+
+
+@dataclass(frozen=True)
+class PastedSurvival(PastedPoints):
+    holds_default_probabilities: bool = False
+    has_header: bool = True
+    flat_hazard: float | None = None
+
+    def seen_from(self, today: dt.date | None = None) -> SurvivalCurve:
+        if self.flat_hazard is not None:
+            return SurvivalCurve.flat(self.flat_hazard)
+        logs: dict[float, float] = {}
+        lowest, previous = 0.0, None
+        for time, point in self.by_time(today).items():
+            log = math.log1p(-point.value) if self.holds_default_probabilities else math.log(point.value)
+            if log > lowest + _ROUNDING and previous:
+                raise self._wrong_way(previous, point)
+            if time == 0 and log < -_ROUNDING:
+                raise DomainError(f"{self.name}, row {point.row}: survival to today must be 1, not {math.exp(log):.6g}")
+            if time > 0:
+                if not logs:
+                    self._refuse_other_quantities(point)
+                logs[time] = lowest = min(log, lowest)
+            previous = point
+        return SurvivalCurve.from_log_survival(list(logs), list(logs.values()))
+
+    def _wrong_way(self, earlier: Point, later: Point) -> DomainError:
+        move = "cumulative default probability falls" if self.holds_default_probabilities else "survival rises"
+        return DomainError(
+            f"{self.name}, row {later.row}: {move} from {earlier.value:.12g} at {show(earlier.when)} to "
+            f"{later.value:.12g} at {show(later.when)}, which needs a negative hazard"
+        )
+
+    def _refuse_other_quantities(self, first: Point) -> None:
+        if not self.has_header and first.value < _EVEN_ODDS:
+            raise UnreadableError(
+                f"{self.name}, row {first.row}: {first.value:.6g} is low for a first survival probability; "
+                'head the columns "time" and either "survival" or "default probability"'
+            )
+
+
+class DatedSurvivalKind(Whole):
+    """A survival curve for a function that has a trade date to count from."""
+
+    @property
+    def allowed(self) -> str:
+        return "one flat hazard rate, or a table of time (or date) and survival (or default probability)"
+
+    def read(self, name: str, rows: Rows) -> Any:
+        cells = [cell for row in rows for cell in row if not is_blank(cell)]
+        if len(cells) == 1:
+            return PastedSurvival(name, (), flat_hazard=_unlabelled_hazard(name, cells[0]))
+        if len(cells) == 2 and isinstance(cells[0], str) and word(cells[0]) in _HAZARD_LABELS:
+            return PastedSurvival(name, (), flat_hazard=HAZARD.read(name, cells[1]))
+        records = _POINTS.records(name, rows)
+        if records.has(_DEFAULT.name) and not records.has(_SURVIVAL.name):
+            defaults = PastedSurvival.from_records(name, records, _DEFAULT.name, 0.0)
+            return replace(defaults, holds_default_probabilities=True)
+        survivals = PastedSurvival.from_records(name, records, _SURVIVAL.name, 1.0)
+        return replace(survivals, has_header=records.has_header)
+
+
+class SurvivalKind(DatedSurvivalKind):
+    def read(self, name: str, rows: Rows) -> SurvivalCurve:
+        return super().read(name, rows).seen_from()
+
+
+def _unlabelled_hazard(name: str, cell: object) -> float:
+    value: float = Number("").read(name, cell)
+    if _EVEN_ODDS <= value <= 1 or 100 * _EVEN_ODDS <= value <= 100:
+        probability = value if value <= 1 else value / 100
+        raise UnreadableError(
+            f"{name} is {show(cell)}, which looks like a survival probability, but one number is a hazard rate: "
+            f'give the time too, as in {{5,{probability:.6g}}}, or label a hazard, as in {{"hazard",{probability:.6g}}}'
+        )
+    return HAZARD.read(name, cell)
+
+
+_HELP = (
+    'Rows of time (or date) and survival probability, or of those headed "time" and "default probability" '
+    "(cumulative); or one flat hazard rate, such as 0.02"
+)
+Survival = Annotated[SurvivalCurve, SurvivalKind(_HELP)]
+DatedSurvival = Annotated[PastedSurvival, DatedSurvivalKind(_HELP)]
