@@ -6,9 +6,10 @@ import math
 import numpy as np
 import pytest
 
-from creditxl_core.equity.cds import CdsLegs, cds_legs, implied_lgd, payment_times
+from creditxl_core.equity.cds import implied_lgd
 from creditxl_core.equity.cev import JumpToDefaultCev
 from creditxl_core.errors import ConvergenceError, DomainError
+from creditxl_core.market.cds_legs import CdsLegs, cds_legs, payment_times
 from creditxl_core.numerics.lobatto import integrate
 from support import reference
 

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from creditxl_core.arrays import Floats, as_floats
-from creditxl_core.equity.cds import CdsLegs, cds_legs
+from creditxl_core.market.cds_legs import CdsLegs, cds_legs
 from creditxl_core.numerics.jit import kernel
 from creditxl_core.numerics.kummer import log_scaled_kummer
 
