@@ -58,6 +58,8 @@ def test_flat_hazards_and_dates_counted_from_settlement():
         ([[1, 0.98], [2, None]], "#VALUE!", "row 2: the survival is blank"),
         ([[1, 0.98], [1, 0.97]], "#VALUE!", "two different values"),
         ([["time", "hazard"], [1, 0.03], [2, 0.02]], "#VALUE!", "must be a table"),
+        ([["time", "PD (annual)"], [1, 0.01], [2, 0.02]], "#VALUE!", "give cumulative"),
+        ([["time", "1 - survival"], [1, 0.02]], "#VALUE!", "survival, row 1"),
         ([[0.98], [0.95]], "#VALUE!", "must be a table"),
         ([["2026-01-01", 0.98]], "#VALUE!", "no today"),
     ],
@@ -134,6 +136,12 @@ def test_a_models_survival_curve_gives_back_its_own_lgd():
     times = np.linspace(0.01, 5, 500)[:, None]
     spread = call("MODEL_CDS_SPREAD", 5, np.hstack([times, call("CEV_SURVIVAL", *firm, times)]), 0.4, 0.04)
     assert call("IMPLIED_LGD", spread, *firm, 5) == pytest.approx(0.6, abs=1e-7)
+
+
+def test_a_bootstrapped_curve_nearly_gives_back_its_quote():
+    curve = call("CDS_BOOTSTRAP", "2025-03-20", ["1Y", "3Y", "5Y"], [0.01, 0.015, 0.02], 0.4, 0.03)
+    years = curve[-1][curve[0].index("time")]
+    assert call("MODEL_CDS_SPREAD", years, curve, 0.4, 0.03, True) * 360 / 365 == pytest.approx(0.02, abs=2e-5)
 
 
 def test_the_surveys_table_of_risk_premia():

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import math
+import re
 from dataclasses import dataclass, replace
 from typing import Annotated, Any
 
@@ -16,11 +17,23 @@ from creditxl_udfs.tables import Column, Table
 _EVEN_ODDS = 0.5  # an unlabelled hazard is taken to lie below this, and a first survival probability above
 _ROUNDING = 1e-12  # a model's flat stretch may wobble by this much
 _HAZARD_LABELS = frozenset(map(word, ("hazard", "hazard rate", "flat hazard", "intensity")))
+_BY_PERIOD = re.compile(r"annual|marginal|(?<!un)conditional|forward|per (year|period)|p\.a\.", re.IGNORECASE)
 
 _SURVIVAL = Column(
     "survival",
     Number("", above=0, at_most=1, quoted_in=("%",)),
-    ("survival prob*", "*surviv*", "surv*", "sp", "q", "no default*", "prob*no default"),
+    (
+        "survival prob*",
+        "surv*",
+        "cum*surv*",
+        "prob*surv*",
+        "implied surv*",
+        "model surv*",
+        "sp",
+        "q",
+        "no default*",
+        "prob*no default",
+    ),
     required=False,
 )
 _DEFAULT = Column(
@@ -87,8 +100,10 @@ class DatedSurvivalKind(Whole):
             return PastedSurvival(name, (), flat_hazard=HAZARD.read(name, cells[1]))
         records = _POINTS.records(name, rows)
         if records.has(_DEFAULT.name) and not records.has(_SURVIVAL.name):
+            _refuse_period_probabilities(name, _DEFAULT, cells)
             defaults = PastedSurvival.from_records(name, records, _DEFAULT.name, 0.0)
             return replace(defaults, holds_default_probabilities=True)
+        _refuse_period_probabilities(name, _SURVIVAL, cells)
         survivals = PastedSurvival.from_records(name, records, _SURVIVAL.name, 1.0)
         return replace(survivals, has_header=records.has_header)
 
@@ -96,6 +111,12 @@ class DatedSurvivalKind(Whole):
 class SurvivalKind(DatedSurvivalKind):
     def read(self, name: str, rows: Rows) -> SurvivalCurve:
         return super().read(name, rows).seen_from()
+
+
+def _refuse_period_probabilities(name: str, column: Column, cells: list[Any]) -> None:
+    for place in column.find(cells):
+        if _BY_PERIOD.search(cells[place]):
+            raise UnreadableError(f"{name}: {show(cells[place])} is for one period; give cumulative probabilities")
 
 
 def _unlabelled_hazard(name: str, cell: object) -> float:
