@@ -1,0 +1,1 @@
+"""Models in which default is a surprise that arrives at a hazard rate."""

@@ -1,0 +1,137 @@
+"""Holding parameters fixed in a fit: a `start` set of values, and a `free` list of the names that may move.
+
+A fit declares `start: Annotated[Values, StartValues(help, fields)] | None` and `free: Annotated[Names,
+FreeNames(help, fields)] | None`, and hands both to `choose` with the model's own list of `Parameter`s.
+"""
+
+import re
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import chain, pairwise
+from typing import Any, TypeAlias
+
+from creditxl_core.errors import DomainError
+from creditxl_core.numerics.least_squares import Parameter
+from creditxl_udfs.cells import Rows, UnreadableError, is_blank, propagate, show, transposed, word
+from creditxl_udfs.kinds import Number, Whole
+from creditxl_udfs.ranges import Params, filled, is_label
+
+Values: TypeAlias = Mapping[str, float]
+Names: TypeAlias = tuple[str, ...]
+
+_ALL = "all"
+_NONE = "none"
+_FIT_ROWS = ("name", "rmse", "observations", "converged", "status")
+_ASSIGNMENT = re.compile(r"(\w+)\s*=")
+
+
+def _is_skipped(rows: Rows) -> bool:
+    """Some hosts pass a skipped argument as 0."""
+    return len(rows) == len(rows[0]) == 1 and type(rows[0][0]) in (int, float) and rows[0][0] == 0
+
+
+@dataclass(frozen=True, eq=False)
+class NamedParams(Params):
+    """`Params` for a set with optional members, in which a misspelt label would otherwise pass for an absent one.
+
+    It also reads text such as "kappa=0.5, sigma=10%". `ignored` are the other rows of the family's fits.
+    """
+
+    ignored: Collection[str] = ()
+
+    def read(self, name: str, rows: Rows) -> Any:
+        cells = [cell for row in rows for cell in row if not is_blank(cell)]
+        if all(isinstance(cell, str) and "=" in cell for cell in cells):
+            before, *parts = _ASSIGNMENT.split(" ".join(cells))
+            rows = [[label, value.strip(" ,;\n")] for label, value in zip(parts[::2], parts[1::2], strict=True)]
+            if before.strip() or not rows or not all(value for _, value in rows):
+                raise UnreadableError(f"{name} is {show(cells[0])}: write each parameter as name=value")
+            self._refuse_unknown(name, [(label, 0.0) for label, _ in rows])
+        elif len(cells) == 2 and is_label(cells[0]):  # one labelled value, not a heading over the first parameter
+            self._refuse_unknown(name, [(cells[0], cells[1])])
+        return super().read(name, rows)
+
+    def _by_label(self, name: str, rows: Rows) -> dict[str, Any] | None:
+        cells = super()._by_label(name, rows)
+        keys = set(map(word, self.fields))
+        for lines in (filled(transposed(rows)), filled(rows)):
+            for labels, values in pairwise(lines):
+                if cells and sum(isinstance(label, str) and word(label) in keys for label in labels) == len(cells):
+                    self._refuse_unknown(name, list(zip(labels, values, strict=True)))
+        return cells
+
+    def _refuse_unknown(self, name: str, pairs: Sequence[tuple[Any, Any]]) -> None:
+        known = set(map(word, (*self.fields, *self.ignored, *_FIT_ROWS)))
+        for label, value in pairs:
+            is_value = not is_blank(value) and (not isinstance(value, str) or not value.strip()[0].isalpha())
+            if is_value and (is_blank(label) or word(label) not in known):
+                stray = f"{show(value)} has no label" if is_blank(label) else f"{show(label)} is not a parameter"
+                raise UnreadableError(f"{name}: {stray}; they are {', '.join(self.fields)}")
+
+
+class StartValues(NamedParams):
+    """Values for any of `fields`, by label or in their order, where a blank keeps the fit's own choice."""
+
+    def __init__(self, help: str, fields: Mapping[str, Number], ignored: Collection[str] = ()) -> None:
+        build: Callable[..., Values] = dict
+        super().__init__(help, build, fields, len(fields), ignored)
+
+    @property
+    def allowed(self) -> str:
+        return f'any of {", ".join(self.fields)}: labelled, in that order, or as text of the form "name=value"'
+
+    def read(self, name: str, rows: Rows) -> Values | None:
+        if _is_skipped(rows):
+            return None
+        for cell in chain.from_iterable(rows):
+            propagate(name, cell)
+        if not (values := super().read(name, rows)):
+            raise UnreadableError(f"{name} gives no parameter a value: it must be {self.allowed}")
+        return values
+
+
+@dataclass(frozen=True, eq=False)
+class FreeNames(Whole):
+    """Some of `names`, as a range or as text such as "a, b". The words "all" and "none" stand alone."""
+
+    names: Collection[str]
+
+    @property
+    def allowed(self) -> str:
+        return f'"{_ALL}", "{_NONE}", or text or a range that lists some of {", ".join(self.names)}'
+
+    def read(self, name: str, rows: Rows) -> Names | None:
+        if _is_skipped(rows):
+            return None
+        keys = {word(key): key for key in (*self.names, _ALL, _NONE)}
+        found: list[str] = []
+        for cell in (cell for row in rows for cell in row if not is_blank(cell)):
+            propagate(name, cell)
+            for phrase in filter(str.strip, re.split(r"[,;+/|&\n]", str(cell))):
+                for text in [phrase] if word(phrase) in keys else phrase.split():
+                    if word(text) not in keys:
+                        raise UnreadableError(f"{name} lists {show(text)}: it must be {self.allowed}")
+                    found.append(keys[word(text)])
+        if not found or (len(found) > 1 and {_ALL, _NONE} & set(found)):
+            raise UnreadableError(f"{name} must be {self.allowed}")
+        return () if found == [_NONE] else tuple(dict.fromkeys(found))
+
+
+def choose(
+    parameters: Sequence[Parameter], start: Values | None, free: Names | None, usually_free: Collection[str]
+) -> list[Parameter]:
+    """`parameters` at the values in `start`, with those in `free`, or failing that in `usually_free`, set to move.
+
+    A start beyond a search bound widens that bound, so that the analyst's value is never silently changed.
+    """
+    start, names = start or {}, [p.name for p in parameters]
+    moving = usually_free if free is None else names if free == (_ALL,) else free
+    for argument, given in (("start", start), ("free", moving)):
+        if strays := [name for name in given if name not in names]:
+            raise DomainError(f"{argument} has {', '.join(strays)}, but this fit's parameters are {', '.join(names)}")
+    chosen = [replace(p, free=p.name in moving) for p in parameters]
+    return [_started(p, start[p.name]) if p.name in start else p for p in chosen]
+
+
+def _started(parameter: Parameter, value: float) -> Parameter:
+    return replace(parameter, start=value, lower=min(parameter.lower, value), upper=max(parameter.upper, value))

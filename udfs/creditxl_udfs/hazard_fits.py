@@ -1,0 +1,45 @@
+"""What the worksheet functions of the hazard-rate models share."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Annotated, Any
+
+import numpy as np
+
+from creditxl_core.numerics.least_squares import Fit
+from creditxl_udfs.arguments import RECOVERY, N
+from creditxl_udfs.cells import Spill
+from creditxl_udfs.fits import fit_table
+from creditxl_udfs.kinds import Number
+from creditxl_udfs.spread_curves import ObservedSpreads, SpreadCurve
+
+LARGEST_MISS = "largest miss"
+
+SPEED = Number("Speed at which the short rate reverts to theta, a year", at_least=0, at_most=100)
+RATE_VOL = Number("Volatility of the short rate: 0.01 is 100 bp a year", at_least=0, at_most=0.5, quoted_in=("%", "bp"))
+
+# A spread says nothing of the hazard when nothing is lost.
+PartialRecovery = Annotated[N, replace(RECOVERY, at_most=None, below=1)]
+ZeroSpreads = Annotated[
+    SpreadCurve, "Rows of maturity (years or a tenor) and zero-coupon spread, continuously compounded: 0.012 is 120 bp"
+]
+
+
+def spread_fit_table(
+    fit: Fit,
+    quotes: ObservedSpreads,
+    left_out: Sequence[str],
+    extra: Sequence[Sequence[Any]] = (),
+    warning: str = "",
+) -> Spill:
+    """A fit to spreads. `left_out` are the parameters that were held only for want of quotes."""
+    worst = int(np.argmax(np.abs(fit.residuals)))
+    miss, where = float(fit.residuals[worst]), f"at {quotes.maturities[worst]:g} years"
+    is_poor = np.any(np.abs(fit.residuals) > np.maximum(2e-4, 0.02 * quotes.spreads))
+    warnings = [
+        f"misses by {abs(miss) * 1e4:.1f} bp {where}" if is_poor else "",
+        f"too few quotes to fit {', '.join(left_out)}" if left_out else "",
+        warning,
+    ]
+    rows = [*extra, [LARGEST_MISS, miss, f"model less quote, {where}"]]
+    return fit_table(fit, "spread", extra=rows, misfit="; ".join(filter(None, warnings)))
