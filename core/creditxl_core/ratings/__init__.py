@@ -1,0 +1,1 @@
+"""Rating transition matrices, historical and risk-neutral."""

@@ -1,0 +1,158 @@
+"""The `quotes` argument: zero-coupon spreads or prices, by rating and maturity."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import Any
+
+import numpy as np
+
+from creditxl_core.arrays import Floats
+from creditxl_core.errors import DomainError, TooLittleDataError
+from creditxl_udfs.cells import Rows, UnreadableError, error_in, is_blank, propagate, show, transposed
+from creditxl_udfs.curves import TIME_HEADERS
+from creditxl_udfs.kinds import PER_UNIT, Number, Text, Unit, Years
+from creditxl_udfs.matrix_layout import is_dash, is_name, reads, trimmed
+from creditxl_udfs.rating_labels import places
+from creditxl_udfs.tables import Column
+from creditxl_udfs.typed_numbers import has_unit, read_number
+
+MAX_YEARS = 50
+
+
+class QuoteType(StrEnum):
+    SPREADS = "spreads"
+    PRICES = "prices"
+
+
+_MATURITY = Years("", above=0, at_most=MAX_YEARS)
+_QUOTES = {
+    QuoteType.SPREADS: Number("", at_least=-0.05, below=5, quoted_in=("bp",)),
+    QuoteType.PRICES: Number("", above=0, at_most=2, quoted_in=("%",)),
+}
+_UNIT_IN_TITLE = re.compile(r"(?<![\d.])(?<!\d )(?:(%|\bpct\b|\bpercent\b)|\bbps?\b|\bbasis points\b)")
+_MAY_BE_DECIMALS: dict[Unit, float] = {"%": 0.5, "bp": 1.0}  # a table wholly below this may only be formatted so
+_LARGEST_TYPICAL_SPREAD = 0.25
+_LIST = (
+    Column("rating", Text(""), ("grade",)),
+    Column("maturity", _MATURITY, TIME_HEADERS),
+    Column("quote", Text(""), ("*spread*", "*price*")),
+)
+_LAYOUT = "it must be a grid with ratings along one side and maturities along the other, or rating, maturity, quote"
+
+
+@dataclass(frozen=True)
+class Quotes:
+    """A row for each maturity, in order, and a column for each of the matrix's ratings. NaN marks a gap."""
+
+    maturities: Floats
+    values: Floats
+
+
+@dataclass(frozen=True)
+class _Found:
+    entries: list[tuple[str, Any, Any]]  # rating, maturity and quote, as they stand in their cells
+    titles: list[Any]
+
+
+def read_quotes(rows: Rows, ratings: Sequence[str], quote_type: QuoteType) -> Quotes:
+    rows = trimmed(rows, limit=3_000)
+    found = _as_list(rows) or _as_grid(rows, ratings) or _as_grid(transposed(rows), ratings)
+    if found is None:
+        propagate("a cell", next((cell for row in rows for cell in row if error_in(cell)), None))
+        raise UnreadableError(f"{_LAYOUT}; and its ratings must be the matrix's, such as {show(ratings[0])}")
+    entries = [entry for entry in found.entries if not (is_blank(entry[2]) or is_dash(entry[2]))]
+    columns = _columns(list(dict.fromkeys(label for label, _, _ in entries)), ratings)
+    bare = [read_number(cell) for _, _, cell in entries if _is_bare_number(cell)]
+    unit = _unit(found.titles, bare)
+    by_maturity: dict[float, Floats] = {}
+    for label, when, cell in entries:
+        maturity = _MATURITY.read(f"a maturity of {label}", when)
+        typed = f"{read_number(cell)!r}{unit}" if unit and _is_bare_number(cell) else cell
+        value = _QUOTES[quote_type].read(f"{label} at {maturity:g} years", typed)
+        row = by_maturity.setdefault(maturity, np.full(len(ratings), np.nan))
+        if not np.isnan(row[columns[label]]) and row[columns[label]] != value:
+            raise UnreadableError(f"{label} has two different quotes at {maturity:g} years: keep one")
+        row[columns[label]] = value
+    if quote_type == QuoteType.SPREADS and not unit and bare and np.median(bare) > _LARGEST_TYPICAL_SPREAD:
+        raise DomainError(
+            f'its typical spread is {np.median(bare):g}: type 0.012 or "1.2%" for 120 bp, or set quote_type to "prices"'
+        )
+    maturities = sorted(by_maturity)
+    if maturities[-1] < 1:
+        raise TooLittleDataError(f"its longest maturity is {maturities[-1]:g} years, and at least 1 is needed")
+    return Quotes(np.array(maturities), np.array([by_maturity[maturity] for maturity in maturities]))
+
+
+def _as_list(rows: Rows) -> _Found | None:
+    for top, header in enumerate(rows[:30]):
+        found = [column.find(header) for column in _LIST]
+        if all(len(candidates) == 1 for candidates in found):
+            (rating,), (maturity,), (quote,) = found
+            entries = [(_label(row[rating]), row[maturity], row[quote]) for row in rows[top + 1 :]]
+            return _Found(entries, [header[quote]])
+    return None
+
+
+def _as_grid(rows: Rows, ratings: Sequence[str]) -> _Found | None:
+    """With maturities along a row, and ratings down the column to their left."""
+    for top, header in enumerate(rows[:30]):
+        first = next((n for n, cell in enumerate(header) if not is_blank(cell) and not is_name(cell)), 0)
+        body = [row for row in rows[top + 1 :] if not all(map(is_blank, row[first:]))]
+        if not first or not body or not _heads_every_quote(header, body, first):
+            continue
+        for side in reversed(range(first)):
+            if not _names_a_rating(header[side], ratings) and all(_is_label(row[side], ratings) for row in body):
+                entries = [(_label(row[side]), header[n], row[n]) for row in body for n in range(first, len(header))]
+                if any(_names_a_rating(row[side], ratings) for row in body) or len(body) == len(ratings):
+                    return _Found(entries, [cell for row in rows for cell in row if is_name(cell)])
+    return None
+
+
+def _heads_every_quote(header: Sequence[Any], body: Rows, first: int) -> bool:
+    """A title with a number in it does not."""
+    return all(is_blank(row[n]) for n in range(first, len(header)) if is_blank(header[n]) for row in body)
+
+
+def _label(cell: object) -> str:
+    return Text("").read("a rating", cell)
+
+
+def _names_a_rating(cell: object, ratings: Sequence[str]) -> bool:
+    return not is_blank(cell) and not error_in(cell) and places([_label(cell)], ratings) != [None]
+
+
+def _is_label(cell: object, ratings: Sequence[str]) -> bool:
+    return is_name(cell) or _names_a_rating(cell, ratings)
+
+
+def _is_bare_number(cell: object) -> bool:
+    return type(cell) is float or (reads(Number(""), cell) and not has_unit(cell))
+
+
+def _columns(labels: list[str], ratings: Sequence[str]) -> dict[str, int]:
+    """Each label's place among the ratings. A matrix without labels is matched by position."""
+    found = places(labels, ratings)
+    unlabelled = list(ratings) == [f"R{n}" for n in range(1, len(ratings) + 1)]
+    if unlabelled and found == [None] * len(ratings):
+        return {label: place for place, label in enumerate(labels)}
+    if None in found:
+        raise UnreadableError(f"{show(labels[found.index(None)])} is not a rating of the matrix")
+    if missing := [rating for place, rating in enumerate(ratings) if place not in found]:
+        raise TooLittleDataError(f"it has no quote for {', '.join(missing[:12])}: each rating of the matrix needs one")
+    return {label: place for label, place in zip(labels, found, strict=True) if place is not None}
+
+
+def _unit(titles: Sequence[Any], numbers: Sequence[float]) -> Unit | None:
+    """The % or bp that a title or the corner promises."""
+    units: set[Unit] = {"%" if mark[1] else "bp" for title in titles for mark in _UNIT_IN_TITLE.finditer(title.lower())}
+    if len(units) > 1:
+        raise UnreadableError("its titles say both % and bp: keep one")
+    unit = units.pop() if units else None
+    if unit and 0 < (largest := max(map(abs, numbers), default=0.0)) < _MAY_BE_DECIMALS[unit]:
+        raise UnreadableError(
+            f"under a title that says {unit}, {largest:g} could mean {largest:g}{unit} or "
+            f"{largest * PER_UNIT[unit]:g}{unit}; give decimals, under a title without {unit}"
+        )
+    return unit
