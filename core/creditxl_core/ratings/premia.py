@@ -3,6 +3,7 @@
 Arrays of premia and of probabilities have a row for each year and a column for each rating.
 """
 
+import math
 from dataclasses import dataclass
 from itertools import accumulate
 
@@ -12,6 +13,7 @@ from numpy.typing import NDArray
 
 from creditxl_core.arrays import Floats
 from creditxl_core.errors import ConvergenceError
+from creditxl_core.numerics.jit import kernel
 from creditxl_core.ratings.transitions import without_rounding
 
 EXACT = 1e-10
@@ -100,7 +102,7 @@ def _all_years_together(family: Family, targets: Floats, quoted: NDArray[np.bool
         if len(sizes) > _PATIENCE and sizes[-1] > 0.8 * sizes[-1 - _PATIENCE]:
             break
         jacobian = _jacobian(family, premia)[quoted.ravel()]
-        room = np.where((errors @ jacobian).reshape(premia.shape) > 0, premia, largest - premia)
+        room = np.where(np.einsum("i,ij", errors, jacobian).reshape(premia.shape) > 0, premia, largest - premia)
         scale = np.sqrt(np.minimum(room, 1.0)).ravel()  # a premium slows as it nears the bound that it is heading for
         step = scale * _damped_step(jacobian * scale, errors, damping * sizes[-1])
         trial = np.clip(premia - step.reshape(premia.shape), 0.0, largest)
@@ -113,11 +115,28 @@ def _all_years_together(family: Family, targets: Floats, quoted: NDArray[np.bool
     return premia if np.abs(errors).max() <= EXACT else None
 
 
+@kernel
 def _damped_step(jacobian: Floats, errors: Floats, damping: float) -> Floats:
+    """Minimise |jacobian·x − errors|² + |damping·x|² by Givens rotations. LAPACK's bits vary with the thread count."""
     size = jacobian.shape[1]
-    system = np.block([[jacobian, errors[:, None]], [damping * np.eye(size, size + 1)]])
-    triangle = np.asarray(np.linalg.qr(system, mode="r"))
-    return scipy.linalg.solve_triangular(triangle[:size, :size], triangle[:size, size])
+    triangle, solution = np.zeros((size, size)), np.zeros(size)
+    for k in range(size):
+        triangle[k, k] = damping
+    for i in range(len(errors)):
+        row, error = jacobian[i].copy(), errors[i]
+        for k in range(size - 1, -1, -1):  # from the right, where later years' premia leave zeros
+            if row[k] != 0.0:
+                pivot = triangle[k]
+                length = math.hypot(pivot[k], row[k])
+                cos, sin = pivot[k] / length, row[k] / length
+                for j in range(k + 1):
+                    pivot[j], row[j] = cos * pivot[j] + sin * row[j], cos * row[j] - sin * pivot[j]
+                solution[k], error = cos * solution[k] + sin * error, cos * error - sin * solution[k]
+    for k in range(size):
+        for j in range(k):
+            solution[k] -= triangle[k, j] * solution[j]
+        solution[k] /= triangle[k, k]
+    return solution
 
 
 def _jacobian(family: Family, premia: Floats) -> Floats:
