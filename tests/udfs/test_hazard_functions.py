@@ -111,6 +111,13 @@ def test_fits_converge_and_feed_the_prices(name, factors):
     assert len(values(fit)["status"]) < 255
 
 
+def test_a_fit_follows_a_long_valley_to_its_end():
+    distressed = [[0.5, 0.1214], [1, 0.1769], [2, 0.2471], [3, 0.2816]]
+    fit = values(call("MU2000_FIT", distressed, 0.4, 0.02, 0.3, 0.04, 0.01))
+    assert fit["rmse"] < 0.03044  # the best of a search from random starts; stopping early gives 0.0369
+    assert fit["status"].startswith("misses by")
+
+
 def test_a_fit_says_what_it_cannot_pin_down():
     assert notes(call("DS_FIT", CURVES["flat"]))["kappa1"] == "not pinned down by the data"
     assert "too few quotes to fit kappa1, sigma1" in values(call("DS_FIT", CURVES["two"]))["status"]

@@ -12,7 +12,7 @@ is Gaussian, so ln G = −E[H] + Var[H]/2 + Cov[H, R]. A Gaussian hazard can be 
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -130,7 +130,7 @@ def parameters(spreads: Floats, recovery: float, held: Mapping[str, float], rate
     b = held.get("b", 0.0)
     a = hazard + b * math.log(held.get("asset_value", 1.0)) - held.get("c", 0.0) * rate
     return [
-        Parameter("a", a, -1000.0, 1000.0, level),
+        Parameter("a", a, scale=level),
         Parameter("b", b, 0.0, 20.0, level),
         Parameter("c", 0.0, -20.0, 20.0, 0.1),
         Parameter("asset_vol", 0.8 if spreads[-1] > spreads[0] else 0.1, 0.0, 2.0, 0.1),
@@ -140,18 +140,26 @@ def parameters(spreads: Floats, recovery: float, held: Mapping[str, float], rate
 
 
 def calibrate(times: Floats, spreads: Floats, rates: Vasicek, recovery: float, unknowns: Sequence[Parameter]) -> Fit:
-    """The least-squares fit to zero-coupon `spreads`, moving those of `unknowns` that are free."""
-    log_survival_from_spread(spreads, recovery, times)  # refuses quotes that no survival can explain
-    moments = _Moments.of(rates, times)
-    start = Firm(**{p.name: p.start for p in unknowns})
-    level = next(p.scale for p in unknowns if p.name == "b")
-    shift = math.log(start.asset_value) * any(p.free for p in unknowns if p.name == "b")
-    other_starts = [
-        {"a": start.a + (b - start.b) * shift, "b": b, "asset_vol": vol}
-        for b, vol in ((level, 0.1), (level, 0.5), (level / 10, 1.2))
-    ]
+    """The least-squares fit to zero-coupon `spreads`, moving those of `unknowns` that are free.
+
+    `a` offsets b·ln V and c·r, which makes long valleys. So the other parameters are searched first, with `a` solved
+    for at each trial.
+    """
+    quoted = log_survival_from_spread(spreads, recovery, times)  # refuses quotes that no survival can explain
+    moments, by_name = _Moments.of(rates, times), {p.name: p for p in unknowns}
+    level = by_name["b"].scale
+    starts = [{"b": b, "asset_vol": vol} for b, vol in ((level, 0.1), (level, 0.5), (level / 10, 1.2))]
+    weights = ((1 - recovery) * np.exp(quoted + spreads * times)) ** 2  # (∂spread/∂a)² at the quotes
 
     def model(values: Mapping[str, float]) -> Floats:
         return spread_from_survival(moments.log_survival(Firm(**values)), recovery, times)
 
-    return fit_spreads(model, spreads, unknowns, other_starts)
+    def with_best_a(values: Mapping[str, float]) -> dict[str, float]:
+        gaps = (moments.log_survival(Firm(**values)) - quoted) / times
+        return {**values, "a": values["a"] + float(np.average(gaps, weights=weights))}
+
+    if by_name["a"].free:
+        others = [replace(p, free=p.free and p.name != "a") for p in unknowns]
+        found = with_best_a(fit_spreads(lambda values: model(with_best_a(values)), spreads, others, starts).by_name)
+        unknowns, starts = [replace(p, start=found[p.name]) for p in unknowns], []
+    return fit_spreads(model, spreads, unknowns, starts)

@@ -1,6 +1,9 @@
 """What the fits of hazard models to a spread curve share."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
 
 from creditxl_core.arrays import Floats
 from creditxl_core.errors import ConvergenceError
@@ -22,13 +25,10 @@ def fit_spreads(
     def residuals(values: Floats) -> Floats:
         return model(dict(zip(names, values.tolist(), strict=True))) - spreads
 
-    def search(tolerance: float, good_enough: float) -> Fit:
-        return fit(
-            residuals, unknowns, other_starts=starts, noise=QUOTE_NOISE, good_enough=good_enough, tolerance=tolerance
-        )
-
-    try:
-        return search(1e-8, EXACT)
-    except ConvergenceError:
-        # Along a valley of equally good fits the parameters never settle, but the error does.
-        return search(1e-4, QUOTE_NOISE / 50)
+    search = partial(fit, residuals, noise=QUOTE_NOISE)
+    with suppress(ConvergenceError):
+        return search(unknowns, other_starts=starts, good_enough=EXACT, tolerance=1e-8)
+    # A long, curved valley: follow it further from the best start alone, but not far below any quote's error.
+    rough = search(unknowns, other_starts=starts, good_enough=QUOTE_NOISE / 20, tolerance=1e-4)
+    onward = [replace(p, start=rough[p.name]) for p in unknowns]
+    return search(onward, good_enough=QUOTE_NOISE / 20, tolerance=1e-7, max_evaluations=10_000)

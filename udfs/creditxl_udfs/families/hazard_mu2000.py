@@ -18,7 +18,7 @@ _OTHER_ROWS = (_HAZARD_TODAY, _FALLS_UNTIL, LARGEST_MISS)
 _ASSET_VOL = replace(ASSET_VOL, above=None, at_least=0)
 _ASSET_VALUE = Number("Value of the firm's non-financial assets, in money", above=0)
 _FIELDS = {
-    "a": Number("", at_least=-1000, at_most=1000),
+    "a": Number(""),
     "b": Number("", at_least=-100, at_most=100),
     "c": Number("", at_least=-1000, at_most=1000),
     "asset_vol": _ASSET_VOL,
