@@ -12,6 +12,11 @@ import math
 from dataclasses import dataclass
 from enum import StrEnum
 
+import numpy as np
+from numpy.typing import ArrayLike
+
+from creditxl_core.arrays import Floats, as_floats
+from creditxl_core.errors import DomainError
 from creditxl_core.structural.first_passage import passage_values
 from creditxl_core.structural.jump_diffusion import JumpDiffusion, Payoff, Power, terminal_value
 
@@ -54,18 +59,41 @@ class Writedown:
         return Payoff((*linear, Power(1.0 - self.w0, 0.0, wiped_out), Power(self.w1, 1.0, wiped_out)))
 
 
+def expected_loss(
+    firm: Firm,
+    writedown: Writedown,
+    rate: float,
+    maturities: ArrayLike,
+    timing: DefaultTiming = DefaultTiming.FIRST_PASSAGE,
+) -> Floats:
+    """E[w(X); default by T] for each maturity T."""
+    process, loss, times = firm.risk_neutral(rate), writedown.payoff(), as_floats(maturities)
+    if DefaultTiming(timing) is DefaultTiming.MATURITY:
+        losses = np.array([terminal_value(process, loss, time) for time in times.ravel()])
+    else:
+        losses = passage_values(process, [loss], times)
+    # The solver's last digits must not carry the loss beyond the best or the worst that can happen.
+    outcomes = (0.0, *map(float, loss([0.0, 1.0])))
+    worst = min(max(outcomes), 1.0) if writedown.limited_liability else max(outcomes)
+    return np.clip(losses, min(outcomes), worst).reshape(times.shape)
+
+
 def bond_price(
     firm: Firm, writedown: Writedown, rate: float, maturity: float, timing: DefaultTiming = DefaultTiming.FIRST_PASSAGE
 ) -> float:
     """A zero-coupon bond per unit of face: e^(−rT)·(1 − E[w(X); default]) (eq. 11, and Theorems 1 and 2)."""
-    process, loss = firm.risk_neutral(rate), writedown.payoff()
-    if DefaultTiming(timing) is DefaultTiming.MATURITY:
-        expected_loss = terminal_value(process, loss, maturity)
-    else:
-        expected_loss = passage_values(process, [loss], maturity).item()
-    # The solver's last digits must not carry the price beyond the best or the worst that can happen.
-    outcomes = (0.0, *map(float, loss([0.0, 1.0])))
-    expected_loss = min(max(expected_loss, min(outcomes)), max(outcomes))
-    if writedown.limited_liability:
-        expected_loss = min(expected_loss, 1.0)
-    return math.exp(-rate * maturity) * (1.0 - expected_loss)
+    return math.exp(-rate * maturity) * (1.0 - expected_loss(firm, writedown, rate, maturity, timing).item())
+
+
+def spread(
+    firm: Firm,
+    writedown: Writedown,
+    rate: float,
+    maturities: ArrayLike,
+    timing: DefaultTiming = DefaultTiming.FIRST_PASSAGE,
+) -> Floats:
+    """The zero-coupon yield over the riskless rate, continuously compounded, for each maturity."""
+    losses = expected_loss(firm, writedown, rate, maturities, timing)
+    if np.any(losses >= 1.0):
+        raise DomainError(f"the expected writedown is {losses.max():.6g}, so the bond is worthless and has no spread")
+    return -np.log1p(-losses) / as_floats(maturities)
