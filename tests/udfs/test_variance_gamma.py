@@ -1,0 +1,173 @@
+"""The variance gamma functions, against 40-digit values, Fourier inversion and their limiting cases."""
+
+import math
+
+import mpmath
+import numpy as np
+import pytest
+from scipy.integrate import quad
+from scipy.special import ndtr
+from scipy.stats import gamma
+from support import reference
+
+from creditxl_core.structural import variance_gamma
+from creditxl_udfs import call
+
+SURVEY = (0.75, 0.25, 0.15, -0.33)  # its Figure 1
+
+
+def random_firms(count, seed):
+    """Leverage, volatility, nu, theta and maturity, over all that is accepted."""
+    rng = np.random.default_rng(seed)
+    ranges = [(0.01, 49), (1e-4, 5), (1e-8, 10), (1e-3, 5), (1e-5, 100)]
+    leverage, vol, nu, theta, maturity = (np.exp(rng.uniform(*np.log(ends), count)) for ends in ranges)
+    theta *= rng.choice([-1, 1], count)
+    leverage[::2] = np.exp(rng.normal(0, 2, count) * np.sqrt((vol**2 + nu * theta**2) * maturity).clip(0, 0.4))[::2]
+    valid = (nu * (theta + vol**2 / 2) < 1) & (leverage < 50)
+    return [values[valid] for values in (leverage, vol, nu, theta, maturity)]
+
+
+def precise_spread(*firm):
+    """The gamma mixture of bond prices in 30 digits, less the price on a stopped clock, which removes the pole."""
+    with mpmath.workdps(30):
+        leverage, vol, nu, theta, maturity = map(mpmath.mpf, firm)
+        shape = maturity / nu
+        start = shape * mpmath.log(1 - theta * nu - vol**2 * nu / 2) - mpmath.log(leverage)
+        stopped = min(mpmath.exp(start), 1)
+
+        def integrand(clock):
+            mean, deviation = start + theta * clock, vol * mpmath.sqrt(clock)
+            recovered = mpmath.exp(mean + deviation**2 / 2) * mpmath.ncdf(-mean / deviation - deviation)
+            density = (clock / nu) ** shape * mpmath.exp(-clock / nu) / clock
+            return (mpmath.ncdf(mean / deviation) + recovered - stopped) * density
+
+        edges = sorted([0, *(nu * 10**k for k in (-12, -8, -4, -2, 0, 1, 2)), abs(start / theta)])
+        return float(-mpmath.log(stopped + mpmath.quad(integrand, edges) / mpmath.gamma(shape)) / maturity)
+
+
+def fourier_bond(leverage, vol, nu, theta, maturity):
+    """E[min(V/F, 1)] by Lewis's formula, which needs only the characteristic function."""
+    start = maturity / nu * math.log1p(-theta * nu - vol**2 * nu / 2) - math.log(leverage)
+
+    def integrand(frequency):
+        z = 0.5 + 1j * frequency
+        exponent = z * start - maturity / nu * np.log(1 - theta * nu * z - vol**2 * nu * z**2 / 2)
+        return np.exp(exponent).real / (frequency**2 + 0.25)
+
+    return quad(integrand, 0, np.inf, epsabs=0, epsrel=1e-11, limit=500)[0] / math.pi
+
+
+@pytest.mark.parametrize("row", reference("vg_spread"))
+def test_spread_matches_the_reference(row):
+    *arguments, expected = row.values()
+    assert call("VG_SPREAD", *arguments) == pytest.approx(expected, rel=1e-11, abs=0)
+
+
+@pytest.mark.parametrize(
+    "firm",
+    [
+        (0.75, 0.25, 10, -0.33, 1e-6),
+        (1, 0.25, 0.15, -0.33, 1e-5),
+        (1.0001, 0.01, 2, 0.3, 1 / 365),
+        (0.9, 1e-4, 0.5, -0.4, 0.5),
+        (0.5, 0.4, 1, 0.9199, 0.1),
+        (0.02, 0.2, 0.3, -0.1, 0.1),
+    ],
+)
+def test_spread_where_the_gamma_density_is_singular(firm):
+    assert call("VG_SPREAD", *firm) == pytest.approx(precise_spread(*firm), rel=1e-9, abs=0)
+
+
+@pytest.mark.parametrize(
+    "firm", [(0.75, 0.25, 1e-3, -0.33, 100), (0.9, 0.05, 0.01, 2, 30), (40, 5, 0.02, -5, 100), (0.7, 2, 0.4, 0.3, 20)]
+)
+def test_spread_after_many_jumps_matches_fourier_inversion(firm):
+    assert call("VG_SPREAD", *firm) == pytest.approx(-math.log(fourier_bond(*firm)) / firm[-1], rel=1e-9)
+
+
+@pytest.mark.parametrize("nu", [0, 1e-300, 1e-15])
+def test_a_steady_clock_is_merton_down_to_the_far_tail(nu):
+    leverages, maturities = [[0.3, 0.7, 1, 1.5]], [[0.1], [1], [100]]
+    merton = np.array(call("MERTON_SPREAD", leverages, 0.25, maturities, 0.03))
+    np.testing.assert_allclose(call("VG_SPREAD", leverages, 0.25, nu, -0.33, maturities, 0.03), merton, rtol=1e-9)
+    assert merton.min() < 1e-50
+    d2 = (-math.log(0.7) + (0.08 - 0.25**2 / 2) * 4) / 0.5
+    assert call("VG_PD", 0.7, 0.25, nu, -0.33, 4, 0.08) == pytest.approx(ndtr(-d2), rel=1e-12)
+
+
+@pytest.mark.parametrize("vol", [1e-9, 1e-200])
+@pytest.mark.parametrize("maturity", [1e-3, 1, 50])
+def test_without_volatility_default_is_a_gamma_tail(vol, maturity):
+    clock = (maturity / 0.15 * math.log1p(0.33 * 0.15) - math.log(0.75)) / 0.33
+    expected = gamma.sf(clock, maturity / 0.15, scale=0.15)
+    assert call("VG_PD", 0.75, vol, 0.15, -0.33, maturity) == pytest.approx(expected, rel=1e-10)
+
+
+@pytest.mark.parametrize("maturity", [1e-11, 1e-100])
+def test_the_shortest_spread_is_the_rate_of_loss_from_one_jump(maturity):
+    leverage, vol, nu, theta = SURVEY
+    decay = (math.sqrt(theta**2 + 2 * vol**2 / nu) + theta) / vol**2
+    cushion = -math.log(leverage)
+    expected = quad(lambda x: -math.expm1(cushion - x) * math.exp(-decay * x) / (nu * x), cushion, 20, epsabs=0)[0]
+    assert call("VG_SPREAD", *SURVEY, maturity) == pytest.approx(expected, rel=1e-8)
+
+
+def test_calls_and_puts_are_separate_integrals_that_keep_parity_everywhere():
+    strike, vol, nu, theta, maturity = random_firms(4000, seed=1)
+    calls, puts = (
+        variance_gamma.option_price(1, strike, vol, nu, theta, 0, maturity, is_call=side) for side in (True, False)
+    )
+    assert np.max(np.abs(calls - puts - 1 + strike) / np.maximum(strike, 1)) < 1e-12
+
+
+def test_loss_is_at_most_the_default_probability_and_both_rise_with_leverage():
+    leverage, *rest = random_firms(2000, seed=2)
+    spread, higher_spread = (variance_gamma.spread(x, *rest) for x in (leverage, 1.01 * leverage))
+    chance, higher_chance = (variance_gamma.default_probability(x, *rest) for x in (leverage, 1.01 * leverage))
+    assert np.all((spread >= 0) & (spread <= higher_spread) & np.isfinite(higher_spread))
+    assert np.all((chance <= higher_chance + 1e-14) & (higher_chance <= 1))
+    assert np.all(-np.expm1(-spread * rest[-1]) <= chance + 1e-14)
+
+
+@pytest.mark.parametrize("maturity", [0.01, 5])
+def test_options_spread_and_probability_describe_one_firm(maturity):
+    def put(strike):
+        return call("VG_PUT", 100, strike, *SURVEY[1:], 0.04, maturity)
+
+    riskless = 75 * math.exp(-0.04 * maturity)
+    debt = riskless * math.exp(-maturity * call("VG_SPREAD", *SURVEY, maturity, 0.04))
+    assert riskless - put(75) == pytest.approx(debt, rel=1e-13)
+    assert 100 - call("VG_CALL", 100, 75, *SURVEY[1:], 0.04, maturity) == pytest.approx(debt, rel=1e-13)
+    digital = (put(75.001) - put(74.999)) / 0.002 * math.exp(0.04 * maturity)
+    assert call("VG_PD", *SURVEY, maturity, 0.04) == pytest.approx(digital, rel=1e-7)
+
+
+def test_a_dividend_lowers_the_spot_and_prices_scale_with_the_money_unit():
+    price = call("VG_CALL", 100 * math.exp(-0.06), 105, *SURVEY[1:], 0.04, 2)
+    assert call("VG_CALL", 1e11, 1.05e11, *SURVEY[1:], 0.04, "2Y", "3%") == pytest.approx(1e9 * price, rel=1e-12)
+
+
+@pytest.mark.parametrize("name", ["VG_SPREAD", "VG_PD"])
+@pytest.mark.parametrize("maturity", [0.01, 0.15, 30])
+@pytest.mark.parametrize("bumped", range(5))
+def test_sensitivities_do_not_depend_on_the_size_of_the_bump(name, maturity, bumped):
+    def slope(bump):
+        up, down = (np.array([*SURVEY, maturity]) * (1 + sign * bump * np.eye(5)[bumped]) for sign in (1, -1))
+        return (call(name, *up.tolist()) - call(name, *down.tolist())) / (2 * bump)
+
+    assert [slope(1e-6), slope(1e-7)] == pytest.approx([slope(1e-4)] * 2, rel=2e-6)
+
+
+def test_an_infinite_expected_value_spoils_its_own_cell_only():
+    [good], [bad] = call("VG_SPREAD", 0.75, 0.25, [[0.15], [4]], 0.3, 5)
+    assert good == call("VG_SPREAD", 0.75, 0.25, 0.15, 0.3, 5)
+    assert bad.code == "#NUM!"
+    assert "is -0.325: it must be above 0" in bad.reason
+
+
+@pytest.mark.parametrize(
+    ("arguments", "reason"),
+    [((0.25, 0.15, -33), "type -0.33"), ((25, 0.15, -0.33), "type 0.25"), ((0.25, -0.1, 0), "nu is -0.1")],
+)
+def test_slips_are_refused(arguments, reason):
+    assert reason in call("VG_SPREAD", 0.75, *arguments, 5).reason
