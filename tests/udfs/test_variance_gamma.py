@@ -8,10 +8,10 @@ import pytest
 from scipy.integrate import quad
 from scipy.special import ndtr
 from scipy.stats import gamma
-from support import reference
 
 from creditxl_core.structural import variance_gamma
 from creditxl_udfs import call
+from support import reference
 
 SURVEY = (0.75, 0.25, 0.15, -0.33)  # its Figure 1
 

@@ -12,14 +12,13 @@ from creditxl_udfs.registry import worksheet_function
 
 _MAX_CELLS = 250_000
 
-Nu = Annotated[
-    Floats,
-    Number("Variance of the gamma clock a year, which fattens the tails; 0 is lognormal", at_least=0, at_most=10),
-]
-Theta = Annotated[
-    Floats,
-    Number("Drift on the gamma clock; below 0, falls are larger than rises", at_least=-5, at_most=5, quoted_in=("%",)),
-]
+NU = Number("Variance of the gamma clock a year, which fattens the tails; 0 is lognormal", at_least=0, at_most=10)
+THETA = Number(
+    "Drift on the gamma clock; below 0, falls are larger than rises", at_least=-5, at_most=5, quoted_in=("%",)
+)
+
+Nu = Annotated[Floats, NU]
+Theta = Annotated[Floats, THETA]
 ClockVol = Annotated[AssetVol[Floats], "Volatility of the firm's assets on the gamma clock: 0.25 is 25%"]
 Spot = Annotated[Floats, Number("Price of the underlying today", above=0)]
 Strike = Annotated[Floats, Number("Strike price", above=0)]
