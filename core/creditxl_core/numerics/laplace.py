@@ -1,10 +1,11 @@
-"""From the Laplace transform of a measure in time to its cumulative value, with an estimate of the error.
+"""From the Laplace transform of a measure in time to its cumulative value or density, with an estimate of the error.
 
 The Bromwich integral is summed by the trapezoid rule under a smooth window, which converges geometrically wherever the
 function is smooth. One known front, a step or a kink, is allowed for: the high frequencies of the term that carries it
 are integrated separately, on panels that grow geometrically, so the cost barely depends on how close the front is.
 """
 
+import functools
 import math
 from collections.abc import Callable
 from typing import Any, NamedTuple, TypeAlias
@@ -18,7 +19,10 @@ from creditxl_core.arrays import Floats
 Complexes: TypeAlias = NDArray[np.inexact[Any]]  # real values are complex ones too
 
 _DAMPING = 10.0  # aliasing is e^(−20) = 2e-9, and rounding errors grow by e^10
-_FIRST_TERMS = 48
+ALIASING = 3e-9  # times the function's size at up to three horizons
+_TERMS_NEEDED = 48  # at the horizon; an earlier time needs more in proportion
+_FIRST_TERMS = 52
+_DENSITY_SPAN = 0.1  # a density's error is judged by the mass that it puts on this share of the horizon
 _CUTS = np.array([1.0, 0.85, 0.7])  # the window in use, then two narrower ones that measure its error
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(16)
 _PANELS_PER_WINDOW = 8  # three cycles a panel
@@ -42,9 +46,39 @@ class Front(NamedTuple):
         return max(abs(time - self.time), _FRONT_WIDTHS * self.width)
 
 
+class Reading(NamedTuple):
+    """What is read from the measure at a time T: its total so far, or its density, discounted by e^(−discount·t).
+
+    A negative discount would let the result grow without bound, so the result is then divided by e^(−discount·T).
+    """
+
+    discount: float = 0.0
+    density: bool = False
+
+    def log_divisor(self, times: Floats) -> Floats:
+        return max(-self.discount, 0.0) * times
+
+    def unit(self, horizon: float) -> float:
+        """The size of result against which tolerances are set."""
+        return 1.0 / (_DENSITY_SPAN * horizon) if self.density else 1.0
+
+    def of(self, transform: Callable[[Complexes], Transform], q: Complexes) -> Transform:
+        """The transform of the result, from that of the measure."""
+        smooth, sharp = transform(q + max(self.discount, 0.0))
+        divisor = 1.0 if self.density else q + max(-self.discount, 0.0)
+        return Transform(smooth / divisor, sharp / divisor)
+
+
+TOTAL = Reading()
+
+
 class Estimate(NamedTuple):
     values: Floats  # a row for each function, a column for each time
-    error: float
+    errors: Floats  # for each time
+
+    @property
+    def error(self) -> float:
+        return float(self.errors.max())
 
 
 def cumulative(
@@ -54,32 +88,45 @@ def cumulative(
     ripple: float,
     tolerance: float,
     max_terms: int,
+    horizon: float | None = None,
+    reading: Reading = TOTAL,
 ) -> Estimate:
-    """The inverse of transform(q)/q at `times`, doubling the terms until within `tolerance` or at `max_terms`.
+    """The measure's total at `times`, or another `reading`, doubling the terms until within `tolerance` or `max_terms`.
 
-    All the times share one set of terms, whose number grows with the ratio of the longest time to the shortest.
+    The times share the values of the transform, which depend on `horizon` (the longest time unless given). Each time
+    takes only the terms that it needs, so for a given horizon its result is the same whatever the other times are.
     `ripple` is the frequency of any oscillation, or 0. The terms must reach it, or the estimate could not see it.
     """
-    longest = float(times.max())
+    longest = horizon or float(times.max())
     damping, step = _DAMPING / longest, math.pi / longest
-    terms = math.ceil(max(_FIRST_TERMS * longest / times.min(), 2.0 * ripple / step))
-    blocks: list[Complexes] = []
-    known = 0
-    while True:
+    first_terms = math.ceil(max(_FIRST_TERMS, 2.0 * ripple / step))
+    wanted = functools.partial(reading.of, transform)
+
+    @functools.cache
+    def series(terms: int) -> tuple[Complexes, Complexes, Floats]:
         q = damping + 1j * step * np.arange(terms)
-        blocks.append(np.add(*transform(q[known:])))
-        known = terms
-        series = np.concatenate(blocks, axis=-1) * (step / q)
-        series[:, 0] *= 0.5
-        windows = _windows(q.imag, step * terms)
-        sums = np.stack([_bromwich(series, q, windows, time) for time in times], axis=-1)
-        if front is not None:
-            for column, time in enumerate(times):
-                sums[..., column] += _front_correction(transform, damping, step * terms, front, time)
-        error = float(np.max(np.abs(sums[1:] - sums[0])))
-        if error <= tolerance or 2 * terms > max_terms:
-            return Estimate(sums[0], error)
-        terms *= 2
+        if terms == first_terms:
+            values = step * np.add(*wanted(q))
+            values[:, 0] *= 0.5
+        else:
+            values = np.concatenate((series(terms // 2)[0], step * np.add(*wanted(q[terms // 2 :]))), axis=-1)
+        return values, q, _windows(q.imag, step * terms)
+
+    def invert(time: float) -> tuple[Floats, float]:
+        terms = first_terms
+        while terms * time < _TERMS_NEEDED * longest:
+            terms *= 2
+        while True:
+            sums = _bromwich(*series(terms), time)
+            if front is not None:
+                sums += _front_correction(wanted, damping, step * terms, front, time)
+            error = float(np.max(np.abs(sums[1:] - sums[0])))
+            if error <= tolerance or 2 * terms > max_terms:
+                return sums[0], error
+            terms *= 2
+
+    values, errors = zip(*map(invert, times.tolist()), strict=True)
+    return Estimate(np.stack(values, axis=-1), np.array(errors))
 
 
 def _windows(frequencies: Floats, band: float) -> Floats:
@@ -95,7 +142,7 @@ def _front_correction(
     transform: Callable[[Complexes], Transform], damping: float, band: float, front: Front, time: float
 ) -> Floats | float:
     """What the sharp term holds between `band` and the frequency that tells `time` apart from the front."""
-    needed = _FIRST_TERMS * math.pi / front.distance(time)
+    needed = _TERMS_NEEDED * math.pi / front.distance(time)
     if needed <= band:
         return 0.0
     edges = [0.0]
@@ -105,5 +152,5 @@ def _front_correction(
     half_widths = 0.5 * np.diff(edges)[:, None]
     frequencies = (np.array(edges[:-1])[:, None] + half_widths * (1.0 + _NODES)).ravel()
     q = damping + 1j * frequencies
-    series = transform(q).sharp * ((half_widths * _WEIGHTS).ravel() / q)
+    series = transform(q).sharp * (half_widths * _WEIGHTS).ravel()
     return _bromwich(series, q, _windows(frequencies, needed) - _windows(frequencies, band), time)

@@ -13,10 +13,11 @@ import scipy
 from numpy.typing import ArrayLike
 
 from creditxl_core.arrays import Floats, as_floats
-from creditxl_core.errors import ConvergenceError
+from creditxl_core.errors import ConvergenceError, DomainError
 from creditxl_core.numerics import laplace
+from creditxl_core.numerics.laplace import TOTAL, Estimate, Reading
 from creditxl_core.structural import fixed_jumps
-from creditxl_core.structural.jump_diffusion import JumpDiffusion, Payoff
+from creditxl_core.structural.jump_diffusion import NEGLIGIBLE_CHANCE, JumpDiffusion, Payoff
 from creditxl_core.structural.wiener_hopf import Factorisation, Span
 
 _TARGET_ERROR = 2e-8  # refinement stops here, so a change of grid does not show in a bumped price
@@ -25,24 +26,55 @@ _MAX_WORK = 1 << 23  # frequencies in space × terms in time, on one grid: about
 _MAX_POINTS = 1 << 16
 _MAX_TERMS = 1 << 13
 _FIRST_POINTS = 512
-_SHARED_RATIO = 4.0  # maturities within this ratio of one another share one solve
+_BAND_EDGE = 5.3  # years; this times any power of 2 parts the maturities that share a solve, and is no usual maturity
+_SMALLEST_SCALE = 1e-8  # of a default probability; below it, aliasing from beyond three horizons would count
 _NEAREST_FRONT = 1e-7  # as a share of the maturity; any nearer, and rounding spoils the phase of the transform
 _NEGLIGIBLE_SCALE = 1e-30  # a volatility or jump this small moves no double, and its square could underflow
 
 
 def passage_values(process: JumpDiffusion, payoffs: Sequence[Payoff], maturities: ArrayLike) -> Floats:
     """E[G(X_τ); τ ≤ T], with a row for each payoff G and a column for each maturity T."""
+    return passage_estimate(process, payoffs, maturities).values
+
+
+def passage_estimate(
+    process: JumpDiffusion,
+    payoffs: Sequence[Payoff],
+    maturities: ArrayLike,
+    reading: Reading = TOTAL,
+    *,
+    relative: bool = False,
+) -> Estimate:
+    """The same, or another `reading` of it, with each maturity's error for a payoff of about 1.
+
+    A column does not depend on the other maturities. `relative` tightens the tolerance where jumps are few.
+    """
     times = as_floats(maturities).ravel()
-    values = np.zeros((len(payoffs), times.size))
+    values, errors = np.zeros((len(payoffs), times.size)), np.zeros(times.size)
     if process.start <= 0.0:
-        return values + np.array([[payoff(math.exp(process.start))] for payoff in payoffs])
+        if not reading.density:
+            values += np.outer([payoff(math.exp(process.start)) for payoff in payoffs], _rescaling(reading, times))
+        return Estimate(values, errors)
     process = _without_negligible_parts(process)
-    pending = times > 0.0
-    while pending.any():
-        group = pending & (times >= times[pending].max() / _SHARED_RATIO)
-        values[:, group] = _solve(process, payoffs, times[group])
-        pending &= ~group
-    return values
+    future = np.flatnonzero(times > 0.0)
+    if is_exact(process):
+        values[:, future], errors[future] = _exact(process, payoffs, times[future], reading)
+        return Estimate(values, errors)
+    horizons = _horizons(process, times[future])
+    for horizon in np.unique(horizons).tolist():
+        group = future[horizons == horizon]
+        values[:, group], errors[group] = _invert(process, payoffs, times[group], horizon, reading, relative)
+    return Estimate(values, errors)
+
+
+def is_exact(process: JumpDiffusion) -> bool:
+    """Whether the process is one of the limits that need no inversion."""
+    process = _without_negligible_parts(process)
+    return process.jump_rate == 0.0 or process.vol == process.jump_vol == 0.0
+
+
+def _rescaling(reading: Reading, times: Floats) -> Floats:
+    return np.exp(-reading.log_divisor(times))
 
 
 def _without_negligible_parts(process: JumpDiffusion) -> JumpDiffusion:
@@ -55,15 +87,20 @@ def _without_negligible_parts(process: JumpDiffusion) -> JumpDiffusion:
     return process
 
 
-def _solve(process: JumpDiffusion, payoffs: Sequence[Payoff], times: Floats) -> Floats:
-    if process.vol == 0.0 and process.jump_vol == 0.0:
-        return np.array([[fixed_jumps.passage_value(process, payoff, time) for time in times] for payoff in payoffs])
-    if process.jump_rate == 0.0:
-        return np.outer([payoff.at_barrier for payoff in payoffs], _diffusion_probability(process, times))
-    values, error = _invert(process, payoffs, times)
-    if not error <= _ACCEPTED_ERROR:
-        raise _too_sharp(process)
-    return values
+def _exact(process: JumpDiffusion, payoffs: Sequence[Payoff], times: Floats, reading: Reading) -> Estimate:
+    if process.vol > 0.0:
+        solve = _diffusion_density if reading.density else _diffusion_discounted
+        values = np.outer([payoff.at_barrier for payoff in payoffs], solve(process, times, reading.discount))
+        return Estimate(values * _rescaling(reading, times), np.zeros(times.size))
+
+    def value(payoff: Payoff, time: float) -> float:
+        if reading.density:
+            return fixed_jumps.passage_density(process, payoff, time) * math.exp(-reading.discount * time)
+        return fixed_jumps.passage_value(process, payoff, time, reading.discount)
+
+    values = np.array([[value(payoff, time) for time in times] for payoff in payoffs])
+    errors = np.array([fixed_jumps.neglected(process, time) for time in times])
+    return Estimate(values * _rescaling(reading, times), errors)
 
 
 def _too_sharp(process: JumpDiffusion) -> ConvergenceError:
@@ -85,20 +122,78 @@ def _diffusion_probability(process: JumpDiffusion, times: Floats) -> Floats:
     return scipy.special.ndtr(-direct) + reflected
 
 
-def _invert(process: JumpDiffusion, payoffs: Sequence[Payoff], times: Floats) -> laplace.Estimate:
-    span = Span.of(process, float(times.max()))
+def _diffusion_discounted(process: JumpDiffusion, times: Floats, discount: float) -> Floats:
+    """E[e^(−discount·τ); τ ≤ T]. Discounting a Brownian passage time only changes its drift and its total mass."""
+    if discount == 0.0:
+        return _diffusion_probability(process, times)
+    drift, variance = process.drift, process.vol**2
+    squared_speed = drift**2 + 2.0 * discount * variance  # (r + σ²/2)² under the pricing measure
+    if squared_speed < -1e-12 * drift**2:
+        raise DomainError(f"a rate of {discount:g} is too negative beside the firm's drift of {drift:g}")
+    speed = math.sqrt(max(squared_speed, 0.0))
+    decay = (speed + drift) / variance if drift >= 0.0 else 2.0 * discount / (speed - drift)
+    return math.exp(-decay * process.start) * _diffusion_probability(replace(process, drift=-speed), times)
+
+
+def _diffusion_density(process: JumpDiffusion, times: Floats, discount: float) -> Floats:
+    """The inverse Gaussian density, discounted."""
+    deviation = process.vol * np.sqrt(times)
+    score = (process.start + process.drift * times) / deviation
+    return np.exp(-0.5 * score**2 - discount * times) * process.start / deviation / times / math.sqrt(2.0 * math.pi)
+
+
+def _horizons(process: JumpDiffusion, times: Floats) -> Floats:
+    """The horizon of each maturity's solve: the top of its band, or itself where the grid is hard enough already."""
+    horizons = _BAND_EDGE * np.exp2(np.ceil(np.log2(times / _BAND_EDGE)))
+    for top in np.unique(horizons).tolist():
+        is_large = Span.of(process, top).points_to_resolve(process.jump_vol) > 4 * _FIRST_POINTS
+        if is_large or any(_ripple(process, 0.5 * top)):
+            horizons = np.where(horizons == top, times, horizons)
+    return horizons
+
+
+def _default_scale(process: JumpDiffusion, horizon: float) -> float:
+    """A bound on the chance of default over all the time that the inversion sees. Its errors shrink with this."""
+    seen = 3.0 * horizon
+    if process.vol > 0.0:
+        without_jumps = _diffusion_probability(process, np.array([seen])).item()
+    else:
+        without_jumps = float(process.start + process.drift * seen <= 0.0)
+    return min(process.jump_rate * seen + without_jumps + _SMALLEST_SCALE, 1.0)
+
+
+def _invert(
+    process: JumpDiffusion, payoffs: Sequence[Payoff], times: Floats, horizon: float, reading: Reading, relative: bool
+) -> Estimate:
+    span, scale, unit = Span.of(process, horizon), _default_scale(process, horizon), reading.unit(horizon)
     if process.start >= span.above:
-        return laplace.Estimate(np.zeros((len(payoffs), times.size)), 0.0)
+        return Estimate(np.zeros((len(payoffs), times.size)), np.full(times.size, unit * NEGLIGIBLE_CHANCE))
+    target = unit * _TARGET_ERROR * (scale if relative else 1.0)
+    values, errors = _refine(process, payoffs, times, horizon, reading, span, target)
+    if not np.all(errors <= _ACCEPTED_ERROR * np.maximum(unit, np.abs(values).max(axis=0) * reading.density)):
+        raise _too_sharp(process)
+    return Estimate(values, errors + unit * (laplace.ALIASING * scale + min(NEGLIGIBLE_CHANCE, scale**2)))
+
+
+def _refine(
+    process: JumpDiffusion,
+    payoffs: Sequence[Payoff],
+    times: Floats,
+    horizon: float,
+    reading: Reading,
+    span: Span,
+    target: float,
+) -> Estimate:
     front = _drift_front(process, times)
     ripple_in_space, ripple_in_time = _ripple(process, float(times.min()))
 
-    def on_grid(grid_span: Span, points: float) -> laplace.Estimate:
+    def on_grid(grid_span: Span, points: float) -> Estimate:
         even = 2 * math.ceil(0.5 * points)
         max_terms = min(_MAX_WORK // even, _MAX_TERMS)
-        if even > _MAX_POINTS or 2.0 * ripple_in_time * times.max() / math.pi > max_terms:
+        if even > _MAX_POINTS or 2.0 * ripple_in_time * horizon / math.pi > max_terms:
             raise _too_sharp(process)
         transform = Factorisation(process, payoffs, grid_span, even)
-        return laplace.cumulative(transform, times, front, ripple_in_time, _TARGET_ERROR, max_terms)
+        return laplace.cumulative(transform, times, front, ripple_in_time, target, max_terms, horizon, reading)
 
     # Jumps of nearly one size would need a huge grid. Blur them, and sharpen until that makes no difference.
     resolving = span.points_to_resolve(process.jump_vol)
@@ -106,13 +201,14 @@ def _invert(process: JumpDiffusion, payoffs: Sequence[Payoff], times: Floats) ->
     while points < min(2.0 * ripple_in_space * span.padded().length / math.pi, resolving):
         points *= 2
     while resolving > 4 * points or resolving > _MAX_POINTS:
-        values, time_error = on_grid(span.padded(), points)
+        values, in_time = on_grid(span.padded(), points)
         if previous is not None:
             changes.append(float(np.max(np.abs(values - previous))))
             # The change before last counts too, lest two grids agree by chance.
-            error = time_error + max(changes[-1], changes[-2] / 16.0)
-            if error <= 2.0 * _TARGET_ERROR or points == _MAX_POINTS or time_error > _ACCEPTED_ERROR:
-                return laplace.Estimate(values, error)
+            errors = in_time + max(changes[-1], changes[-2] / 16.0)
+            is_hopeless = in_time.max() > _ACCEPTED_ERROR * reading.unit(horizon)
+            if errors.max() <= 2.0 * target or points == _MAX_POINTS or is_hopeless:
+                return Estimate(values, errors)
         points, previous = 2 * points, values
     return on_grid(span, resolving)
 

@@ -6,7 +6,7 @@ The default barrier is X = 1.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +17,8 @@ from creditxl_core.arrays import Floats, as_floats
 from creditxl_core.errors import DomainError
 
 MAX_EXPECTED_JUMPS = 10_000.0  # bounds the length of every sum over the number of jumps
-_LOG_NEGLIGIBLE = -23.0  # a probability of 1e-10
+NEGLIGIBLE_CHANCE = 1e-10
+_EXPONENTS = np.exp2(np.arange(-12.0, 40.0, 0.25))
 
 
 class Power(NamedTuple):
@@ -45,6 +46,18 @@ class Payoff:
     def at_barrier(self) -> float:
         return sum(term.weight for term in self.terms if term.ceiling == 1.0)
 
+    def __mul__(self, other: "Payoff") -> "Payoff":
+        return Payoff(
+            tuple(
+                Power(one.weight * two.weight, one.exponent + two.exponent, min(one.ceiling, two.ceiling))
+                for one in self.terms
+                for two in other.terms
+            )
+        )
+
+
+ONE = Payoff((Power(1.0),))
+
 
 @dataclass(frozen=True)
 class JumpDiffusion:
@@ -57,16 +70,33 @@ class JumpDiffusion:
     jump_mean: float
     jump_vol: float
 
+    def growth(self, exponent: ArrayLike) -> Floats:
+        """ψ(z), the rate at which E[X^z] grows."""
+        z = as_floats(exponent)
+        jump_growth = np.expm1(np.minimum(self.jump_mean * z + 0.5 * (self.jump_vol * z) ** 2, 600.0))
+        return self.drift * z + 0.5 * (self.vol * z) ** 2 + self.jump_rate * jump_growth
+
     def reach(self, horizon: float, direction: int) -> float:
         """How far up (+1) or down (−1) the process can get by `horizon`, but for a negligible chance.
 
         This is Doob's inequality for the exponential of the process, at the best of a range of exponents.
         """
-        exponents = np.exp2(np.arange(-12.0, 40.0, 0.25))
-        z = direction * exponents
-        jump_growth = np.expm1(np.minimum(self.jump_mean * z + 0.5 * (self.jump_vol * z) ** 2, 600.0))
-        growth = self.drift * z + 0.5 * (self.vol * z) ** 2 + self.jump_rate * jump_growth
-        return float(np.min((horizon * np.maximum(growth, 0.0) - _LOG_NEGLIGIBLE) / exponents))
+        growth = horizon * np.maximum(self.growth(direction * _EXPONENTS), 0.0)
+        return float(np.min((growth - math.log(NEGLIGIBLE_CHANCE)) / _EXPONENTS))
+
+    def default_bound(self, horizon: float) -> tuple[float, float]:
+        """By the same inequality for X^(−θ): the log of a bound on the chance of default, and the best θ."""
+        bounds = horizon * np.maximum(self.growth(-_EXPONENTS), 0.0) - _EXPONENTS * self.start
+        return float(bounds.min()), float(_EXPONENTS[bounds.argmin()])
+
+    def tilted(self, z: float) -> "JumpDiffusion":
+        """The process when each path is weighted by X^z (the Esscher transform)."""
+        return replace(
+            self,
+            drift=self.drift + z * self.vol**2,
+            jump_rate=self.jump_rate * math.exp(min(self.jump_mean * z + 0.5 * (self.jump_vol * z) ** 2, 600.0)),
+            jump_mean=self.jump_mean + z * self.jump_vol**2,
+        )
 
     def jump_counts(self, horizon: float) -> Floats:
         """0, 1, 2, … as far as the number of jumps by `horizon` can go."""
@@ -74,6 +104,10 @@ class JumpDiffusion:
         if expected > MAX_EXPECTED_JUMPS:
             raise DomainError(f"jump_rate × maturity is {expected:g} jumps; the limit is {MAX_EXPECTED_JUMPS:g}")
         return np.arange(math.ceil(expected + 9.0 * math.sqrt(expected)) + 25.0)
+
+    def uncounted(self, horizon: float) -> float:
+        """The chance of more jumps than `jump_counts` lists."""
+        return float(scipy.special.pdtrc(self.jump_counts(horizon)[-1], self.jump_rate * horizon))
 
 
 def poisson(counts: ArrayLike, mean: ArrayLike) -> Floats:

@@ -17,6 +17,7 @@ from numpy.typing import ArrayLike
 
 from creditxl_core.arrays import Floats, as_floats
 from creditxl_core.errors import DomainError
+from creditxl_core.market.bonds import CashFlows
 from creditxl_core.structural.first_passage import passage_values
 from creditxl_core.structural.jump_diffusion import JumpDiffusion, Payoff, Power, terminal_value
 
@@ -49,6 +50,13 @@ class Writedown:
     w1: float
     limited_liability: bool = False
 
+    def bounded(self, losses: ArrayLike, most_paid: ArrayLike = 1.0) -> Floats:
+        """Keep the solver's last digits from carrying an expected loss beyond the best or worst that can happen."""
+        worst = min(self.w0, 1.0) if self.limited_liability else self.w0
+        return np.clip(
+            as_floats(losses), min(self.w0 - self.w1, 0.0) * as_floats(most_paid), worst * as_floats(most_paid)
+        )
+
     def payoff(self) -> Payoff:
         linear = (Power(self.w0), Power(-self.w1, 1.0))
         if not self.limited_liability or self.w0 <= 1.0:
@@ -72,10 +80,7 @@ def expected_loss(
         losses = np.array([terminal_value(process, loss, time) for time in times.ravel()])
     else:
         losses = passage_values(process, [loss], times)
-    # The solver's last digits must not carry the loss beyond the best or the worst that can happen.
-    outcomes = (0.0, *map(float, loss([0.0, 1.0])))
-    worst = min(max(outcomes), 1.0) if writedown.limited_liability else max(outcomes)
-    return np.clip(losses, min(outcomes), worst).reshape(times.shape)
+    return writedown.bounded(losses).reshape(times.shape)
 
 
 def bond_price(
@@ -85,6 +90,11 @@ def bond_price(
     return math.exp(-rate * maturity) * (1.0 - expected_loss(firm, writedown, rate, maturity, timing).item())
 
 
+def coupon_bond_price(firm: Firm, writedown: Writedown, rate: float, flows: CashFlows) -> float:
+    """The dirty price. Each payment is a zero-coupon bond: default writes down all that are still to come."""
+    return flows.value(np.exp(-rate * flows.times) * (1.0 - expected_loss(firm, writedown, rate, flows.times)))
+
+
 def spread(
     firm: Firm,
     writedown: Writedown,
@@ -92,7 +102,10 @@ def spread(
     maturities: ArrayLike,
     timing: DefaultTiming = DefaultTiming.FIRST_PASSAGE,
 ) -> Floats:
-    """The zero-coupon yield over the riskless rate, continuously compounded, for each maturity."""
+    """The zero-coupon yield over the riskless rate, continuously compounded, for each maturity.
+
+    Its error is absolute, which suits a fit. `zhou_default.resolved_spread` keeps the digits of a tiny spread.
+    """
     losses = expected_loss(firm, writedown, rate, maturities, timing)
     if np.any(losses >= 1.0):
         raise DomainError(f"the expected writedown is {losses.max():.6g}, so the bond is worthless and has no spread")

@@ -3,7 +3,10 @@
 from dataclasses import replace
 from typing import Annotated
 
-from creditxl_core.structural import zhou
+import numpy as np
+
+from creditxl_core.arrays import Floats
+from creditxl_core.structural import zhou, zhou_default
 from creditxl_core.structural.zhou import DefaultTiming
 from creditxl_udfs.arguments import ASSET_VOL, Maturity, Rate
 from creditxl_udfs.kinds import Choice, Flag, Number
@@ -43,8 +46,12 @@ Timing = Annotated[
 ]
 LimitedLiability = Annotated[bool, Flag("TRUE caps the writedown at 1, so that recovery is never negative")]
 
+PAPER_FIRM = (2, 0.15, 0.05, 0, 0.5)
+_BOND_EXAMPLE = (*PAPER_FIRM, 1.4, 1, 0.05, 5)
+_DEFAULT_EXAMPLE = (*PAPER_FIRM, 0.05, 5)
 
-@worksheet_function(example=(2, 0.15, 0.05, 0, 0.5, 1.4, 1, 0.05, 5), costly=True)
+
+@worksheet_function(example=_BOND_EXAMPLE, costly=True)
 def zhou_bond(
     value_ratio: ValueRatio,
     asset_vol: DiffusionVol,
@@ -54,10 +61,119 @@ def zhou_bond(
     w0: W0,
     w1: W1,
     rate: Rate,
-    maturity: Maturity,
+    maturity: Maturity[Floats],
     default_timing: Timing = DefaultTiming.FIRST_PASSAGE,
     limited_liability: LimitedLiability = False,
-) -> float:
+) -> Floats:
     """Price of a zero-coupon bond, per unit of face, in Zhou's jump-diffusion model of the firm."""
     firm = zhou.Firm(value_ratio, asset_vol, jump_rate, jump_mean, jump_vol)
-    return zhou.bond_price(firm, zhou.Writedown(w0, w1, limited_liability), rate, maturity, default_timing)
+    losses = zhou.expected_loss(firm, zhou.Writedown(w0, w1, limited_liability), rate, maturity, default_timing)
+    return np.exp(-rate * maturity) * (1.0 - losses)
+
+
+@worksheet_function(example=_BOND_EXAMPLE, costly=True)
+def zhou_spread(
+    value_ratio: ValueRatio,
+    asset_vol: DiffusionVol,
+    jump_rate: JumpRate,
+    jump_mean: JumpMean,
+    jump_vol: JumpVol,
+    w0: W0,
+    w1: W1,
+    rate: Rate,
+    maturity: Maturity[Floats],
+    default_timing: Timing = DefaultTiming.FIRST_PASSAGE,
+    limited_liability: LimitedLiability = False,
+) -> Floats:
+    """Credit spread of a zero-coupon bond in Zhou's model, continuously compounded."""
+    firm = zhou.Firm(value_ratio, asset_vol, jump_rate, jump_mean, jump_vol)
+    return zhou_default.resolved_spread(firm, zhou.Writedown(w0, w1, limited_liability), rate, maturity, default_timing)
+
+
+@worksheet_function(example=_DEFAULT_EXAMPLE, costly=True)
+def zhou_pd(
+    value_ratio: ValueRatio,
+    asset_vol: DiffusionVol,
+    jump_rate: JumpRate,
+    jump_mean: JumpMean,
+    jump_vol: JumpVol,
+    rate: Rate,
+    maturity: Maturity[Floats],
+    default_timing: Timing = DefaultTiming.FIRST_PASSAGE,
+) -> Floats:
+    """Risk-neutral probability of default by the maturity in Zhou's model."""
+    firm = zhou.Firm(value_ratio, asset_vol, jump_rate, jump_mean, jump_vol)
+    return zhou_default.default_probability(firm, rate, maturity, default_timing)
+
+
+@worksheet_function(example=_DEFAULT_EXAMPLE, costly=True)
+def zhou_survival(
+    value_ratio: ValueRatio,
+    asset_vol: DiffusionVol,
+    jump_rate: JumpRate,
+    jump_mean: JumpMean,
+    jump_vol: JumpVol,
+    rate: Rate,
+    maturity: Maturity[Floats],
+    default_timing: Timing = DefaultTiming.FIRST_PASSAGE,
+) -> Floats:
+    """Risk-neutral probability of no default by the maturity in Zhou's model."""
+    firm = zhou.Firm(value_ratio, asset_vol, jump_rate, jump_mean, jump_vol)
+    return 1.0 - zhou_default.default_probability(firm, rate, maturity, default_timing)
+
+
+@worksheet_function(example=_DEFAULT_EXAMPLE, costly=True)
+def zhou_marginal_pd(
+    value_ratio: ValueRatio,
+    asset_vol: DiffusionVol,
+    jump_rate: JumpRate,
+    jump_mean: JumpMean,
+    jump_vol: JumpVol,
+    rate: Rate,
+    maturity: Maturity[Floats],
+) -> Floats:
+    """Marginal default probability a year at the maturity in Zhou's model: the slope of ZHOU_PD.
+
+    It is not conditional on survival. Divide by ZHOU_SURVIVAL for the hazard rate.
+    """
+    firm = zhou.Firm(value_ratio, asset_vol, jump_rate, jump_mean, jump_vol)
+    return zhou_default.default_density(firm, rate, maturity)
+
+
+@worksheet_function(example=_BOND_EXAMPLE, costly=True)
+def zhou_writedown_mean(
+    value_ratio: ValueRatio,
+    asset_vol: DiffusionVol,
+    jump_rate: JumpRate,
+    jump_mean: JumpMean,
+    jump_vol: JumpVol,
+    w0: W0,
+    w1: W1,
+    rate: Rate,
+    maturity: Maturity[Floats],
+    default_timing: Timing = DefaultTiming.FIRST_PASSAGE,
+    limited_liability: LimitedLiability = False,
+) -> Floats:
+    """Expected fraction of face lost in Zhou's model, given default by the maturity."""
+    firm = zhou.Firm(value_ratio, asset_vol, jump_rate, jump_mean, jump_vol)
+    return zhou_default.writedown_mean(firm, zhou.Writedown(w0, w1, limited_liability), rate, maturity, default_timing)
+
+
+@worksheet_function(example=_BOND_EXAMPLE, costly=True)
+def zhou_writedown_sd(
+    value_ratio: ValueRatio,
+    asset_vol: DiffusionVol,
+    jump_rate: JumpRate,
+    jump_mean: JumpMean,
+    jump_vol: JumpVol,
+    w0: W0,
+    w1: W1,
+    rate: Rate,
+    maturity: Maturity[Floats],
+    default_timing: Timing = DefaultTiming.FIRST_PASSAGE,
+    limited_liability: LimitedLiability = False,
+) -> Floats:
+    """Standard deviation of the fraction of face lost in Zhou's model, given default by the maturity."""
+    firm = zhou.Firm(value_ratio, asset_vol, jump_rate, jump_mean, jump_vol)
+    writedown = zhou.Writedown(w0, w1, limited_liability)
+    return zhou_default.writedown_deviation(firm, writedown, rate, maturity, default_timing)
