@@ -110,7 +110,7 @@ def cumulative(
             values[:, 0] *= 0.5
         else:
             values = np.concatenate((series(terms // 2)[0], step * np.add(*wanted(q[terms // 2 :]))), axis=-1)
-        return values, q, _windows(q.imag, step * terms)
+        return values, q, _windows(step * np.arange(terms, dtype=np.float64), step * terms)
 
     def invert(time: float) -> tuple[Floats, float]:
         terms = first_terms

@@ -5,7 +5,8 @@ Wiener-Hopf factorisation inverted in time, which is refused unless its own erro
 """
 
 import math
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -56,14 +57,12 @@ def passage_estimate(
             values += np.outer([payoff(math.exp(process.start)) for payoff in payoffs], _rescaling(reading, times))
         return Estimate(values, errors)
     process = _without_negligible_parts(process)
-    future = np.flatnonzero(times > 0.0)
     if is_exact(process):
+        future = times > 0.0
         values[:, future], errors[future] = _exact(process, payoffs, times[future], reading)
         return Estimate(values, errors)
-    horizons = _horizons(process, times[future])
-    for horizon in np.unique(horizons).tolist():
-        group = future[horizons == horizon]
-        values[:, group], errors[group] = _invert(process, payoffs, times[group], horizon, reading, relative)
+    for group, horizon, span in _solves(process, times):
+        values[:, group], errors[group] = _invert(process, payoffs, times[group], horizon, span, reading, relative)
     return Estimate(values, errors)
 
 
@@ -142,14 +141,19 @@ def _diffusion_density(process: JumpDiffusion, times: Floats, discount: float) -
     return np.exp(-0.5 * score**2 - discount * times) * process.start / deviation / times / math.sqrt(2.0 * math.pi)
 
 
-def _horizons(process: JumpDiffusion, times: Floats) -> Floats:
-    """The horizon of each maturity's solve: the top of its band, or itself where the grid is hard enough already."""
-    horizons = _BAND_EDGE * np.exp2(np.ceil(np.log2(times / _BAND_EDGE)))
-    for top in np.unique(horizons).tolist():
-        is_large = Span.of(process, top).points_to_resolve(process.jump_vol) > 4 * _FIRST_POINTS
-        if is_large or any(_ripple(process, 0.5 * top)):
-            horizons = np.where(horizons == top, times, horizons)
-    return horizons
+def _solves(process: JumpDiffusion, times: Floats) -> Iterator[tuple[list[int], float, Span]]:
+    """The columns, horizon and span of each solve: one for a band of maturities, unless its grid is a hard one."""
+    bands = defaultdict(list)
+    for column, time in enumerate(times.tolist()):
+        if time > 0.0:
+            bands[math.ldexp(_BAND_EDGE, math.ceil(math.log2(time / _BAND_EDGE)))].append(column)
+    for top, columns in bands.items():
+        span = Span.of(process, top)
+        if span.points_to_resolve(process.jump_vol) <= 4 * _FIRST_POINTS and not any(_ripple(process, 0.5 * top)):
+            yield columns, top, span
+        else:
+            for column in columns:
+                yield [column], float(times[column]), Span.of(process, float(times[column]))
 
 
 def _default_scale(process: JumpDiffusion, horizon: float) -> float:
@@ -163,9 +167,15 @@ def _default_scale(process: JumpDiffusion, horizon: float) -> float:
 
 
 def _invert(
-    process: JumpDiffusion, payoffs: Sequence[Payoff], times: Floats, horizon: float, reading: Reading, relative: bool
+    process: JumpDiffusion,
+    payoffs: Sequence[Payoff],
+    times: Floats,
+    horizon: float,
+    span: Span,
+    reading: Reading,
+    relative: bool,
 ) -> Estimate:
-    span, scale, unit = Span.of(process, horizon), _default_scale(process, horizon), reading.unit(horizon)
+    scale, unit = _default_scale(process, horizon), reading.unit(horizon)
     if process.start >= span.above:
         return Estimate(np.zeros((len(payoffs), times.size)), np.full(times.size, unit * NEGLIGIBLE_CHANCE))
     target = unit * _TARGET_ERROR * (scale if relative else 1.0)
