@@ -1,7 +1,8 @@
-"""Time stepping for the moment equations of `two_factor`. The state has a row for each node and a column a moment.
+"""Time stepping for the moment equations of `two_factor`. The state has a row a moment and a column a node.
 
 Each step is taken in 1, 2, … 6 Euler substeps and extrapolated to sixth order. Diffusion, mean reversion and the drift
-at the start of the step are implicit, and so need banded solves only. Jumps and the coupling of moments are explicit.
+at the start of the step are implicit, and need banded solves only. Moments are solved in rising order, so that the pull
+of the one below through ρ is implicit too. Jumps and the rest of the coupling are explicit.
 """
 
 import math
@@ -23,7 +24,7 @@ _EXTRAPOLATION = tuple(
 class System(NamedTuple):
     slope: Floats  # banded, as is `diffusion`
     diffusion: Floats
-    jumps: Floats  # full, or empty
+    jumps: Floats  # a row for each node that they leave; empty if there are none
     drift: float  # of ln X at a short rate of 0
     rate: float
     kappa: float
@@ -45,23 +46,43 @@ def march(system: System, state: Floats, grid: Floats, times: Floats) -> Floats:
 
 @kernel
 def _step(system: System, state: Floats, time: float, length: float) -> Floats:
-    nodes, moments = state.shape
-    result, current, flows = np.zeros((nodes, moments)), np.empty((nodes, moments)), np.empty((nodes, moments))
-    factors = np.empty((nodes, system.slope.shape[1], moments))
-    forward_rate, _ = _rate_moments(system, time)
+    moments, nodes = state.shape
+    result, factors = np.zeros((moments, nodes)), np.empty((moments, nodes, system.slope.shape[1]))
+    first_slopes = np.empty((moments, nodes))
+    for n in range(moments):
+        _multiply(system.slope, state[n], first_slopes[n])
+    implicit_rate, _ = _rate_moments(system, time)
+    widening = _widening(system.kappa, time + 0.5 * length)
     for count in range(1, _ORDER + 1):
-        substep = length / count
-        _factorise(system, system.drift + forward_rate, substep, factors)
-        for j in range(nodes):
-            for n in range(moments):
-                current[j, n] = state[j, n]
+        substep, current, slopes = length / count, state.copy(), first_slopes.copy()
+        _factorise(system, system.drift + implicit_rate, system.kappa + widening, substep, factors)
         for done in range(count):
-            _explicit_flows(system, current, time + done * substep, forward_rate, flows)
-            _substitute(factors, flows, substep, current)
-        for j in range(nodes):
+            forward_rate, variance = _rate_moments(system, time + done * substep)
+            unit = math.exp(widening * done * substep)
+            _add_explicit(system.jumps, current, slopes, forward_rate - implicit_rate, variance, unit, substep)
             for n in range(moments):
-                result[j, n] += _EXTRAPOLATION[count - 1] * current[j, n]
+                if n > 0:
+                    pull = substep * n * system.covariance / unit / math.exp(widening * substep)
+                    for j in range(nodes):
+                        current[n, j] += pull * slopes[n - 1, j]
+                _substitute(factors[n], current[n])
+                _multiply(system.slope, current[n], slopes[n])
+        for n in range(moments):
+            weight = _EXTRAPOLATION[count - 1] * math.exp(n * widening * length)
+            for j in range(nodes):
+                result[n, j] += weight * current[n, j]
     return result
+
+
+@kernel
+def _widening(kappa: float, time: float) -> float:
+    """How fast the short rate's standard deviation grows, in proportion to itself.
+
+    Within a step, moment n is counted in the nth power of a unit that grows as fast. That adds the implicit damping
+    which offsets the pull of the moment below; without it, high moments explode at a correlation near ±1.
+    """
+    decay = 2.0 * kappa * time
+    return (decay / math.expm1(min(decay, 700.0)) if decay > 0.0 else 1.0) / (2.0 * time)
 
 
 @kernel
@@ -74,74 +95,78 @@ def _rate_moments(system: System, time: float) -> tuple[float, float]:
 
 
 @kernel
-def _neighbours(node: int, nodes: int, degree: int) -> tuple[int, int]:
-    """The range of nodes that share an element with `node`."""
-    return max((node - 1) // degree * degree, 0), min((node // degree + 1) * degree + 1, nodes)
+def _add_explicit(
+    jumps: Floats, state: Floats, slopes: Floats, drift: float, variance: float, unit: float, substep: float
+) -> None:
+    moments, nodes = state.shape
+    flows = np.empty(nodes)
+    for n in range(moments):
+        for j in range(nodes):
+            flows[j] = drift * slopes[n, j]
+        if n > 0:
+            from_below = n * variance / unit
+            for j in range(nodes):
+                flows[j] += from_below * slopes[n - 1, j]
+        if n + 1 < moments:
+            for j in range(nodes):
+                flows[j] += unit * (slopes[n + 1, j] - state[n + 1, j])
+        for i in range(jumps.shape[0]):
+            mass = state[n, i]
+            for j in range(nodes):
+                flows[j] += jumps[i, j] * mass
+        for j in range(nodes):
+            state[n, j] += substep * flows[j]
 
 
 @kernel
-def _explicit_flows(system: System, state: Floats, time: float, implicit_rate: float, flows: Floats) -> None:
-    nodes, moments = state.shape
-    degree = system.slope.shape[1] // 2
-    forward_rate, variance = _rate_moments(system, time)
-    slopes = np.empty(moments)
-    for j in range(nodes):
-        first, end = _neighbours(j, nodes, degree)
-        for n in range(moments):
-            slopes[n] = 0.0
-        for i in range(first, end):
-            entry = system.slope[j, degree + i - j]
-            for n in range(moments):
-                slopes[n] += entry * state[i, n]
-        for n in range(moments):
-            flows[j, n] = (forward_rate - implicit_rate) * slopes[n]
-        for n in range(1, moments):
-            flows[j, n - 1] += slopes[n] - state[j, n]
-            flows[j, n] += n * (variance + system.covariance) * slopes[n - 1]
-        for i in range(system.jumps.shape[0]):
-            entry = system.jumps[j, i]
-            if entry != 0.0:
-                for n in range(moments):
-                    flows[j, n] += entry * state[i, n]
+def _multiply(band: Floats, vector: Floats, product: Floats) -> None:
+    degree = band.shape[1] // 2
+    for j in range(vector.size):
+        product[j] = 0.0
+    for start in range(0, vector.size - 1, degree):
+        for j in range(start, start + degree + 1):
+            total = 0.0
+            for i in range(start + (j == start and start > 0), start + degree + 1):  # a shared node counts once
+                total += band[j, degree + i - j] * vector[i]
+            product[j] += total
 
 
 @kernel
-def _factorise(system: System, drift: float, substep: float, factors: Floats) -> None:
+def _factorise(system: System, drift: float, damping: float, substep: float, factors: Floats) -> None:
     """LU factors of 1 − substep·(implicit part), with the diagonal inverted. It is dissipative, so needs no pivots."""
-    nodes, width, moments = factors.shape
+    moments, nodes, width = factors.shape
     degree = width // 2
-    for j in range(nodes):
-        first, end = _neighbours(j, nodes, degree)
-        for band in range(degree + first - j, degree + end - j):
-            entry = -substep * (system.diffusion[j, band] + drift * system.slope[j, band])
-            for n in range(moments):
-                factors[j, band, n] = entry
-        for n in range(moments):
-            factors[j, degree, n] += 1.0 + substep * n * system.kappa
-        for i in range(first, j):
-            for n in range(moments):
-                factors[j, degree + i - j, n] *= factors[i, degree, n]
-            for k in range(i + 1, _neighbours(i, nodes, degree)[1]):
-                for n in range(moments):
-                    factors[j, degree + k - j, n] -= factors[j, degree + i - j, n] * factors[i, degree + k - i, n]
-        for n in range(moments):
-            factors[j, degree, n] = 1.0 / factors[j, degree, n]
+    for n in range(moments):
+        band = factors[n]
+        for j in range(nodes):
+            for k in range(width):
+                band[j, k] = -substep * (system.diffusion[j, k] + drift * system.slope[j, k])
+            band[j, degree] += 1.0 + substep * n * damping
+        for start in range(0, nodes - 1, degree):  # elimination never reaches beyond an element
+            for i in range(start, start + degree):
+                band[i, degree] = 1.0 / band[i, degree]
+                for below in range(1, start + degree + 1 - i):
+                    multiplier = band[i + below, degree - below] * band[i, degree]
+                    band[i + below, degree - below] = multiplier
+                    for k in range(1, start + degree + 1 - i):
+                        band[i + below, degree - below + k] -= multiplier * band[i, degree + k]
+        band[-1, degree] = 1.0 / band[-1, degree]
 
 
 @kernel
-def _substitute(factors: Floats, flows: Floats, substep: float, state: Floats) -> None:
-    """Add the explicit `flows` to `state`, then solve for the implicit part, in place."""
-    nodes, width, moments = factors.shape
-    degree = width // 2
-    for j in range(nodes):
-        for n in range(moments):
-            state[j, n] += substep * flows[j, n]
-        for i in range(_neighbours(j, nodes, degree)[0], j):
-            for n in range(moments):
-                state[j, n] -= factors[j, degree + i - j, n] * state[i, n]
-    for j in range(nodes - 1, -1, -1):
-        for i in range(j + 1, _neighbours(j, nodes, degree)[1]):
-            for n in range(moments):
-                state[j, n] -= factors[j, degree + i - j, n] * state[i, n]
-        for n in range(moments):
-            state[j, n] *= factors[j, degree, n]
+def _substitute(band: Floats, vector: Floats) -> None:
+    """Solve in place, given the factors."""
+    degree, last = band.shape[1] // 2, vector.size - 1
+    for start in range(0, last, degree):
+        for j in range(start + 1, start + degree + 1):
+            total = vector[j]
+            for i in range(start, j):
+                total -= band[j, degree + i - j] * vector[i]
+            vector[j] = total
+    vector[last] *= band[last, degree]
+    for end in range(last, 0, -degree):
+        for j in range(end - 1, end - degree - 1, -1):
+            total = vector[j]
+            for i in range(end, j, -1):
+                total -= band[j, degree + i - j] * vector[i]
+            vector[j] = total * band[j, degree]

@@ -34,12 +34,12 @@ class Resolution(NamedTuple):
 
 
 RESOLUTIONS = (
-    Resolution(6, 6, 0.6),
-    Resolution(10, 8, 0.42),
-    Resolution(16, 10, 0.3),
-    Resolution(24, 13, 0.21),
-    Resolution(36, 16, 0.15),
-    Resolution(56, 20, 0.1),
+    Resolution(5, 8, 0.6),
+    Resolution(8, 10, 0.42),
+    Resolution(13, 12, 0.28),
+    Resolution(21, 15, 0.18),
+    Resolution(34, 18, 0.115),
+    Resolution(55, 21, 0.075),
 )
 _AGREEMENT = 1e-6  # of two resolutions in a row; a tenth of the 1e-5 that is promised, and the finer is returned
 _WITNESS = 0.8  # they must agree at this share of the maturity too, lest they cross by chance
@@ -127,12 +127,12 @@ def solve(dynamics: Dynamics, payoff: Payoff, times: Floats, shortest: float, re
     elements = Elements(edges, resolution.degree)
     slope, curvature = elements.derivatives(payoff.at_barrier)
     jumps = elements.jumps(process, payoff) if process.jump_rate > 0.0 else np.zeros((0, 0))
-    state = np.zeros((elements.nodes.size, moments))
-    state[:, 0] = elements.point_mass(process.start, payoff.at_barrier)
+    state = np.zeros((moments, elements.nodes.size))
+    state[0] = elements.point_mass(process.start, payoff.at_barrier)
     system = moment_march.System(
         slope=slope,
         diffusion=0.5 * process.vol**2 * curvature,
-        jumps=jumps,
+        jumps=np.ascontiguousarray(jumps.T),
         drift=float(process.drift),
         rate=float(rates.rate),
         kappa=float(rates.kappa),
@@ -171,8 +171,11 @@ def _time_grid(dynamics: Dynamics, shortest: float, longest: float, resolution: 
     marks = shortest * np.exp2(np.arange(-8.0, 12.0, 0.5))
     scale = np.maximum(marks, 0.5 * shortest / (1.0 + rates.kappa * shortest))
     scale = np.minimum(scale, 3.0 * process.vol * np.sqrt(scale) / dynamics.speed(marks, -1))
-    coupling = rates.rate_variance(marks) * resolution.moments / process.vol**2 * resolution.pace
-    steps = resolution.pace / np.maximum(1.0 / scale, np.maximum(0.5 * process.jump_rate, 0.5 * coupling))
+    steps = resolution.pace / np.maximum(1.0 / scale, 0.5 * process.jump_rate)
+    # The explicit coupling is stable while diffusion damps it, which a positive correlation undoes in part. The factor
+    # is empirical: too long a step ends in resolutions that disagree, and so in a refusal.
+    coupling = (1.0 + 2.0 * max(dynamics.correlation, 0.0)) * rates.rate_variance(marks) / process.vol**2
+    steps = 1.0 / np.maximum(1.0 / steps, resolution.moments * coupling)
     grid = [0.0]
     while grid[-1] < longest and len(grid) <= _MAX_STEPS:
         grid.append(grid[-1] + float(np.interp(grid[-1], marks, steps)))

@@ -25,6 +25,7 @@ Theta = Annotated[Rate, "Level to which the short rate reverts: 0.06 is 6%"]
 RateVol = Annotated[float, RATE_VOL]
 RateCorrelation = Annotated[Correlation, "Correlation of the firm's assets with the short rate, from -1 to 1"]
 
+_MAX_CELLS = 1_000  # about a minute, if each is a firm of its own
 _RATES_EXAMPLE = (0.04, 1, 0.06, 0.03)
 _LS_EXAMPLE = (2, 0.2, 0.5, *_RATES_EXAMPLE, -0.25, 5)
 _ZHOU_EXAMPLE = (2, 0.15, 0.05, 0, 0.5, 1.4, 1, *_RATES_EXAMPLE, -0.25, 5)
@@ -74,7 +75,7 @@ def vasicek_bond(rate: ShortRate, kappa: Kappa, theta: Theta, rate_vol: RateVol,
     return Vasicek(rate, kappa, theta, rate_vol).discount(maturity)
 
 
-@worksheet_function(example=_LS_EXAMPLE, costly=True)
+@worksheet_function(example=_LS_EXAMPLE, costly=True, max_cells=_MAX_CELLS)
 def ls_bond(
     value_ratio: ValueRatio,
     asset_vol: AssetVol,
@@ -91,7 +92,7 @@ def ls_bond(
     return model.bond_price(writedown, maturity)
 
 
-@worksheet_function(example=_LS_EXAMPLE, costly=True)
+@worksheet_function(example=_LS_EXAMPLE, costly=True, max_cells=_MAX_CELLS)
 def ls_spread(
     value_ratio: ValueRatio,
     asset_vol: AssetVol,
@@ -108,7 +109,7 @@ def ls_spread(
     return model.spread(writedown, maturity)
 
 
-@worksheet_function(example=(2, 0.2, *_RATES_EXAMPLE, -0.25, 5), costly=True)
+@worksheet_function(example=(2, 0.2, *_RATES_EXAMPLE, -0.25, 5), costly=True, max_cells=_MAX_CELLS)
 def ls_survival(
     value_ratio: ValueRatio,
     asset_vol: AssetVol,
@@ -126,7 +127,7 @@ def ls_survival(
     return model.survival(maturity)
 
 
-@worksheet_function(example=_ZHOU_EXAMPLE, costly=True)
+@worksheet_function(example=_ZHOU_EXAMPLE, costly=True, max_cells=_MAX_CELLS)
 def zhou_bond_vasicek(
     value_ratio: ValueRatio,
     asset_vol: DiffusionVol,
@@ -149,7 +150,7 @@ def zhou_bond_vasicek(
     return model.bond_price(zhou.Writedown(w0, w1, limited_liability), maturity)
 
 
-@worksheet_function(example=_ZHOU_EXAMPLE, costly=True)
+@worksheet_function(example=_ZHOU_EXAMPLE, costly=True, max_cells=_MAX_CELLS)
 def zhou_spread_vasicek(
     value_ratio: ValueRatio,
     asset_vol: DiffusionVol,
