@@ -25,6 +25,7 @@ Spreads = Callable[[Values], Floats]  # at the quoted maturities
 
 _GRID_STARTS = 2
 _SETTLED = 1e-7  # a thousandth of a basis point
+_QUIET_VOL = 0.04
 _MAX_SHIFTS = 6
 _MAX_SLOW_TRIALS = 150
 
@@ -52,14 +53,15 @@ def calibrate(model: CurveModel, quotes: Floats, unknowns: Sequence[Parameter]) 
     if model.stand_ins is None:
         return fit_spreads(model.spreads, quotes, unknowns, _grid_starts(model.spreads, quotes, unknowns, model.grid))
     sketch, coarse = model.stand_ins
-    starts = [{p.name: p.start for p in unknowns}, *_grid_starts(sketch, quotes, unknowns, model.grid)]
+    grid_starts = _grid_starts(sketch, quotes, unknowns, model.grid)
+    starts: list[Values] = [{p.name: p.start for p in unknowns}]
     with suppress(ConvergenceError):
-        starts[1:] = [_search(sketch, quotes, unknowns, other_starts=starts[1:], tolerance=1e-3).by_name]
+        starts.append(_search(sketch, quotes, unknowns, other_starts=grid_starts, tolerance=1e-3).by_name)
     error, best = min(((_error(coarse, quotes, start), start) for start in starts), key=lambda pair: pair[0])
     if math.isfinite(error):
-        return _through_coarse(model.spreads, coarse, quotes, _started(unknowns, best))
+        return _through_coarse(model.spreads, coarse, quotes, _better_basin(coarse, quotes, _started(unknowns, best)))
     # The coarse solver needs some diffusion, which the model may do without.
-    return _descend(model.spreads, quotes, _started(unknowns, min(starts, key=partial(_error, model.spreads, quotes))))
+    return _search(model.spreads, quotes, unknowns, other_starts=grid_starts, tolerance=1e-5)
 
 
 def _grid_starts(
@@ -68,6 +70,21 @@ def _grid_starts(
     axes = {p.name: grid.get(p.name, (p.start,)) if p.free else (p.start,) for p in unknowns}
     points = [dict(zip(axes, point, strict=True)) for point in itertools.product(*axes.values())]
     return sorted(points, key=partial(_error, spreads, quotes))[:_GRID_STARTS]
+
+
+def _better_basin(coarse: Spreads, quotes: Floats, unknowns: list[Parameter]) -> list[Parameter]:
+    """A curve that diffusion explains often has a second minimum, in which jumps do nearly all the work."""
+    if not {"asset_vol", "jump_rate"} <= {p.name for p in unknowns if p.free}:
+        return unknowns
+    rough = partial(_search, coarse, quotes, tolerance=3e-3, good_enough=QUOTE_NOISE / 5)
+    with suppress(ConvergenceError):
+        found = rough(unknowns)
+        unknowns = _started(unknowns, found.by_name)
+        if found["asset_vol"] > _QUIET_VOL:
+            more_jumps = {"value_ratio": found["value_ratio"] ** 1.4, "jump_rate": 2.5 * found["jump_rate"]}
+            found = rough(unknowns, other_starts=[more_jumps | {"asset_vol": _QUIET_VOL}])
+            unknowns = _started(unknowns, found.by_name)
+    return unknowns
 
 
 def _error(spreads: Spreads, quotes: Floats, values: Values) -> float:

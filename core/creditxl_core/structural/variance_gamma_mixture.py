@@ -21,6 +21,7 @@ _NEGLIGIBLE = 42.0  # the log of the factor by which the part left out is smalle
 _LOG_ZERO = -1e6  # no bond within the accepted inputs has a lower log price
 _CLOCK_STOPPED = -72.0  # the u at which √clock is lost in rounding
 _LOG_RANGE = 700.0  # of a double
+_PROBABILITY, _SHORTFALL = np.False_, np.True_  # numba would compile once for each of Python's False and True
 
 
 class LogRatio(NamedTuple):
@@ -35,17 +36,17 @@ class LogRatio(NamedTuple):
 @kernel
 def log_probability_below(law: LogRatio) -> float:
     """ln P(X < 0)."""
-    return _log_average(law, np.bool_(False))
+    return _log_average(law, _PROBABILITY)
 
 
 @kernel
 def log_shortfall(law: LogRatio) -> float:
     """ln E[max(1 − e^X, 0)]."""
-    return _log_average(law, np.bool_(True))
+    return _log_average(law, _SHORTFALL)
 
 
 @kernel
-def _log_average(law: LogRatio, shortfall: bool) -> float:
+def _log_average(law: LogRatio, shortfall: np.bool_) -> float:
     """March from the clock's mean downwards, then upwards, until what is left of the density cannot matter."""
     places, lowest = _narrow_places(law), _lowest_clock(law)
     log_sum, mass = -math.inf, 0.0
@@ -85,7 +86,7 @@ def _log_density(shape: float, u: float) -> float:
 
 
 @kernel
-def _log_given_clock(law: LogRatio, u: float, shortfall: bool) -> float:
+def _log_given_clock(law: LogRatio, u: float, shortfall: np.bool_) -> float:
     """The log of the probability, or of the shortfall, when Y = e^u and so X is normal."""
     clock = math.exp(u)
     mean, deviation = law.start + law.drift * clock, law.vol * math.sqrt(clock)
