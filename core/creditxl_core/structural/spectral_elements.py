@@ -13,7 +13,7 @@ import numpy as np
 import scipy
 from numpy.polynomial import legendre
 
-from creditxl_core.arrays import Floats
+from creditxl_core.arrays import Floats, as_floats
 from creditxl_core.structural.jump_diffusion import JumpDiffusion, Payoff
 
 _JUMP_DEVIATIONS = 7.0  # leaves out 3e-12 of a jump's law
@@ -35,7 +35,7 @@ def _reference(degree: int) -> _Reference:
     nodes = np.concatenate(([-1.0], scipy.special.roots_jacobi(degree - 1, 1.0, 1.0)[0], [1.0]))
     series = legendre.legvander(nodes, degree)
     highest = series[:, -1]
-    weights = 2.0 / (degree * (degree + 1) * highest**2)
+    weights = as_floats(2.0 / (degree * (degree + 1) * highest**2))
     slope = highest[:, None] / highest / (nodes[:, None] - nodes + np.eye(degree + 1))
     slope -= np.diag(slope.sum(axis=1))
     norms = np.sum(weights[:, None] * series**2, axis=0)
