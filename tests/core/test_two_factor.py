@@ -20,13 +20,14 @@ def differentiation(nodes):
     return matrix - np.diag(matrix.sum(axis=1))
 
 
-def backward_default_probability(ratio, vol, rates, correlation, maturity, rate_points, points=40):
+def backward_default_probability(ratio, vol, rates, correlation, maturity, points=40, rate_points=17):
     """The backward equation under the risk-neutral measure, by collocation in ln X and r and a matrix exponential."""
     start, unit = np.log(ratio), vol * np.sqrt(maturity)
     stretch = np.arcsinh((start + 8 * unit + 8 * np.sqrt(rates.integral_variance(maturity))) / (0.2 * unit))
     s = (1 - np.cos(np.pi * np.arange(points) / (points - 1))) / 2
     dx = differentiation(s) / (0.2 * unit * stretch * np.cosh(stretch * s))[:, None]
-    offsets = np.polynomial.hermite_e.hermegauss(rate_points)[0] * np.sqrt(rates.rate_variance(maturity))
+    # Drawn in, because the far Hermite nodes spend accuracy on rates that never occur.
+    offsets = 0.7 * np.polynomial.hermite_e.hermegauss(rate_points)[0] * np.sqrt(rates.rate_variance(maturity))
     r, dr = rates.rate + offsets, differentiation(offsets)
     inside = np.diag(np.r_[0.0, np.ones(points - 2), 0.0])
     of_rate = rates.rate_vol**2 / 2 * dr @ dr + (rates.kappa * (rates.theta - r))[:, None] * dr - np.diag(r)
@@ -55,8 +56,7 @@ def backward_default_probability(ratio, vol, rates, correlation, maturity, rate_
 )
 def test_agrees_with_the_backward_equation(ratio, vol, rates, correlation, maturity):
     survival = LongstaffSchwartz.without_jumps(ratio, vol, rates, correlation).survival(maturity)
-    rate_points = 15 if rates.kappa > 0 else 29  # a rate that never reverts wanders far
-    expected = backward_default_probability(ratio, vol, rates, correlation, maturity, rate_points)
+    expected = backward_default_probability(ratio, vol, rates, correlation, maturity)
     assert 1 - survival == pytest.approx(expected, abs=1e-6)
 
 
