@@ -1,0 +1,97 @@
+"""The general model of Le (2007), section 3.1. Before default, with independent shocks,
+
+    dS = (r − q + h)S dt + σ(S + D)^(1−β) dB            dr = κ(θ − r)dt + η√r dW
+    h = b + c·v(S)² + α·S^(−γ)·exp(w_r·r + w_t·t)       v(S) = σ(S + D)^(1−β)/S
+
+D = 0 is the CEV share, and β = 0 the translated lognormal one. The firm defaults when the share diffuses to 0, or by a
+jump that arrives at the rate h.
+"""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from creditxl_core.arrays import Floats
+from creditxl_core.equity.cev import JumpToDefaultCev
+
+LARGEST_PAYOUT = 0.5  # of the share price: a collapsing firm cuts its dividend rather than default by paying it
+
+
+@dataclass(frozen=True)
+class Dividends:
+    """A continuous yield, and cash amounts by which the share drops at the ex-dividend `times`, which ascend."""
+
+    annual_yield: float = 0.0
+    times: tuple[float, ...] = ()
+    amounts: tuple[float, ...] = ()
+
+    def cash_by(self, maturity: float) -> dict[float, float]:
+        """The amounts by time. A share that goes ex-dividend on the day of expiry does so before the option ends."""
+        paid = zip(self.times, self.amounts, strict=True)
+        return {min(time, maturity): amount for time, amount in paid if amount > 0 and 0 < time <= maturity + 1e-9}
+
+
+NO_DIVIDENDS = Dividends()
+
+
+@dataclass(frozen=True)
+class CirRate:
+    kappa: float
+    theta: float
+    rate_vol: float
+
+    def moments(self, rate: Floats, time: float) -> tuple[Floats, Floats]:
+        """The exact mean and variance of the short rate `time` later."""
+        reverted = -np.expm1(-self.kappa * time)
+        clock = reverted / self.kappa if self.kappa > 0 else time
+        variance = self.rate_vol**2 * clock * (rate * (1 - reverted) + self.theta * reverted / 2)
+        return rate + (self.theta - rate) * reverted, variance
+
+
+@dataclass(frozen=True)
+class PowerHazard:
+    """Linetsky's α·S^(−γ), times Das and Sundaram's exponential in the short rate and time."""
+
+    alpha: float = 0.0
+    gamma: float = 0.0
+    rate_weight: float = 0.0
+    time_weight: float = 0.0
+
+
+@dataclass(frozen=True)
+class LatticeFirm:
+    """One firm. `debt` is D, per share. `rate` is today's short rate, and stays there without `cir`."""
+
+    spot: float
+    sigma: float
+    beta: float
+    b: float
+    c: float
+    rate: float
+    dividends: Dividends = NO_DIVIDENDS
+    cir: CirRate | None = None
+    debt: float = 0.0
+    power_hazard: PowerHazard | None = None
+
+    @classmethod
+    def from_cev(cls, firm: JumpToDefaultCev, dividends: Dividends = NO_DIVIDENDS) -> Self:
+        return cls(firm.spot, firm.sigma, firm.beta, firm.b, firm.c, firm.rate, dividends)
+
+    @property
+    def hazard_moves_with_time(self) -> bool:
+        return self.power_hazard is not None and self.power_hazard.alpha * self.power_hazard.time_weight != 0
+
+    def volatility(self, share: Floats) -> Floats:
+        return self.sigma * (share + self.debt) ** (1 - self.beta) / share
+
+    def hazard(self, share: Floats, rate: Floats, time: float) -> Floats:
+        hazard = self.b + self.c * self.volatility(share) ** 2
+        if (power := self.power_hazard) is None or power.alpha == 0:
+            return hazard
+        exponent = power.rate_weight * rate + power.time_weight * time - power.gamma * np.log(share)
+        return hazard + power.alpha * np.exp(np.minimum(exponent, 300.0))
+
+
+def ex_dividend(share: Floats, amount: float) -> Floats:
+    return np.maximum(share - amount, (1 - LARGEST_PAYOUT) * share)
