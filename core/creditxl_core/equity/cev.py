@@ -29,10 +29,21 @@ class JumpToDefaultCev:
     c: float
     rate: float
 
+    @classmethod
+    def from_volatility(
+        cls, spot: float, volatility: float, beta: float, b: float, c: float, rate: float
+    ) -> "JumpToDefaultCev":
+        return cls(spot, volatility * spot**beta, beta, b, c, rate)
+
     @property
     def volatility(self) -> float:
         """Today's volatility, σS^(−β)."""
         return self.sigma / self.spot**self.beta
+
+    @property
+    def hazard(self) -> float:
+        """Today's rate of jumps to default, eq. 24."""
+        return self.b + self.c * self.volatility**2
 
     def log_survival(self, maturity: ArrayLike) -> Floats:
         times = as_floats(maturity)
@@ -51,16 +62,16 @@ class JumpToDefaultCev:
 
 
 @kernel
-def _clock(beta: float, drift: float, time: float) -> float:
+def clock(beta: float, drift: float, time: float) -> float:
     """τ/σ² of eq. 28, which tends to the time itself as β(r + b) tends to 0."""
     decay = 2.0 * beta * drift * time
     return time if decay == 0.0 else time * (-math.expm1(-decay) / decay)
 
 
 @kernel
-def _log_survival(time: float, volatility: float, beta: float, b: float, c: float, rate: float) -> float:
+def log_survival_to(time: float, volatility: float, beta: float, b: float, c: float, rate: float) -> float:
     """Eq. 32 after Kummer's transformation: Q = e^(−bT)·G(1/2β, c/β, x²/2τ)."""
-    variance = volatility * volatility * _clock(beta, rate + b, time)
+    variance = volatility * volatility * clock(beta, rate + b, time)
     if beta * variance * (1.0 + c) < _BELOW_ROUNDING:
         # ln G = −c·variance·(1 + O(that product)): the same double, where G's arguments would overflow.
         return -b * time - c * variance
@@ -71,5 +82,5 @@ def _log_survival(time: float, volatility: float, beta: float, b: float, c: floa
 def _log_survival_curve(times: Floats, volatility: float, beta: float, b: float, c: float, rate: float) -> Floats:
     logs = np.empty(times.size)
     for i in range(times.size):
-        logs[i] = _log_survival(times[i], volatility, beta, b, c, rate)
+        logs[i] = log_survival_to(times[i], volatility, beta, b, c, rate)
     return logs

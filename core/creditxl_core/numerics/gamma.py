@@ -35,10 +35,16 @@ def log_gamma_cross_ratio(x: float, a: float, k: float) -> float:
 
 @kernel
 def upper_tail(a: float, x: float) -> float:
-    """Γ(a, x) / Γ(a) for x ≥ a + 1, by Legendre's continued fraction and Lentz's recurrence."""
-    weight = a * math.exp(log_poisson(a, x, a - x))
-    if weight == 0.0:
-        return 0.0
+    """Γ(a, x) / Γ(a)."""
+    weight = math.exp(log_poisson(a, x, a - x))
+    if x < a:
+        return 1.0 - weight * lower_series(a, x)
+    return 0.0 if weight == 0.0 else a * weight / upper_fraction(a, x)
+
+
+@kernel
+def upper_fraction(a: float, x: float) -> float:
+    """e^(−x)·x^a / Γ(a, x) for x ≥ a, by Legendre's continued fraction and Lentz's recurrence."""
     denominator = x + 1.0 - a
     fraction, forward, backward = denominator, denominator, 0.0
     n, change = 0.0, 0.0
@@ -49,7 +55,18 @@ def upper_tail(a: float, x: float) -> float:
         forward = denominator + n * (a - n) / forward
         change = forward * backward
         fraction *= change
-    return weight / fraction
+    return fraction
+
+
+@kernel
+def lower_series(a: float, x: float) -> float:
+    """a·γ(a, x) / (e^(−x)·x^a) for x ≤ a."""
+    term = total = 1.0
+    while term > 0.1 * _ROUNDING * total:
+        a += 1.0
+        term *= x / a
+        total += term
+    return total
 
 
 @kernel
