@@ -5,8 +5,8 @@ and the heat equation with an inverse-square potential has a known kernel, that 
 
     F = ∫₀^∞ B(ν, h·u) · n(u − d) du,       h = x/√τ,   d = h − √τ/2,   ν = √(¼ + 2c/σ²),
 
-where n is the normal density and B(ν, z) = √(2πz)·e^(−z)·Iᵥ(z) is the chance of surviving on the way to a final distance
-of u standard deviations. At c = 0, B is 1 − e^(−2z) and F is the chance of not reaching the threshold.
+where n is the normal density and B(ν, z) = √(2πz)·e^(−z)·Iᵥ(z) is the chance of surviving on the way to a final
+distance of u standard deviations. At c = 0, B is 1 − e^(−2z) and F is the chance of not reaching the threshold.
 
 The integrand is one bell. It is summed outwards from its peak by the trapezoidal rule in t, where u = width·ln(1 + eᵗ):
 even steps across the bell become geometric ones towards u = 0, where B has a fractional power.

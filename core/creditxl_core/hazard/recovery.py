@@ -72,5 +72,5 @@ def recovery_vol(mean: ArrayLike, concentration: ArrayLike) -> Floats:
 
 
 def implied_survival(forward_price: ArrayLike, recovery: ArrayLike) -> Floats:
-    """F from W = F + (1 − F)·R (I.C.5). It is negative, and so no probability, where the price is below the recovery."""
+    """F from W = F + (1 − F)·R (I.C.5). It is negative, so no probability, where the price is below the recovery."""
     return (as_floats(forward_price) - as_floats(recovery)) / (1.0 - as_floats(recovery))
