@@ -88,7 +88,7 @@ class DividendsKind(Whole):
         return PastedDividends(name, 0.0, tuple(Point(*row) for row in given if row[1] is not None), today)
 
 
-NONE_PAID = PastedDividends()  # the argument's default
+NONE_PAID = PastedDividends()  # what a blank argument stands for
 
 _HELP = "One continuous yield (0.03 is 3%), or rows of ex-dividend date (or years) and cash per share"
 DividendsArgument = Annotated[PastedDividends, DividendsKind(_HELP)]

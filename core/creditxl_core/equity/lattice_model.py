@@ -8,12 +8,14 @@ jump that arrives at the rate h.
 """
 
 from dataclasses import dataclass
-from typing import Self
+from typing import Self, TypeVar
 
 import numpy as np
 
 from creditxl_core.arrays import Floats
 from creditxl_core.equity.cev import JumpToDefaultCev
+
+_Values = TypeVar("_Values", float, Floats)
 
 LARGEST_PAYOUT = 0.5  # of the share price: a collapsing firm cuts its dividend rather than default by paying it
 
@@ -82,10 +84,10 @@ class LatticeFirm:
     def hazard_moves_with_time(self) -> bool:
         return self.power_hazard is not None and self.power_hazard.alpha * self.power_hazard.time_weight != 0
 
-    def volatility(self, share: Floats) -> Floats:
+    def volatility(self, share: _Values) -> _Values:
         return self.sigma * (share + self.debt) ** (1 - self.beta) / share
 
-    def hazard(self, share: Floats, rate: Floats, time: float) -> Floats:
+    def hazard(self, share: _Values, rate: _Values, time: float) -> _Values:
         hazard = self.b + self.c * self.volatility(share) ** 2
         if (power := self.power_hazard) is None or power.alpha == 0:
             return hazard

@@ -1,0 +1,171 @@
+"""The lattice of Le (2007), sections 3.2 to 3.4, and the claims valued on it.
+
+From each node the share has three branches and a jump to default, and the short rate, independently, three more. Their
+probabilities match the mean and variance of a step, which the paper's eq. 8 to 11 do not.
+"""
+
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from enum import StrEnum
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from creditxl_core.arrays import Floats
+from creditxl_core.equity.lattice_model import LatticeFirm, ex_dividend
+from creditxl_core.equity.lattice_nodes import ShareAxis, rate_nodes, spacing
+from creditxl_core.equity.lattice_steps import (
+    Branches,
+    match_moments,
+    positive_part,
+    read_at,
+    roll_back,
+    share_branches,
+)
+from creditxl_core.errors import DomainError
+from creditxl_core.market.cds_legs import payment_times
+
+MAX_WORK = 4e8  # nodes × steps: a few seconds
+
+_NO_EXERCISE, _NO_FLOWS = np.empty((0, 0)), np.empty((0, 0, 0))
+_NO_MOVES = Branches(np.empty((0, 3), np.uint32), np.empty((0, 3)))
+
+
+class Premium(StrEnum):
+    QUARTERLY = "quarterly"
+    ACCRUED = "accrued"  # quarterly, and at default for the part of the period that has run
+    CONTINUOUS = "continuous"  # eq. 15
+
+
+@dataclass(frozen=True)
+class Resolution:
+    """About `steps` steps, each then cut in `split`. So every stretch between two dates is refined alike.
+
+    Nodes that are `aligned` with a share price of 0 converge better, but move by small jumps as the parameters change.
+    """
+
+    steps: int
+    split: int = 1
+    aligned: bool = True
+
+
+class _Stretch(NamedTuple):
+    """Steps that share their branches. `dividend` is paid at the end."""
+
+    start: float
+    end: float
+    steps: int
+    dividend: float
+
+    @property
+    def step(self) -> float:
+        return (self.end - self.start) / self.steps
+
+    @property
+    def middle(self) -> float:
+        return (self.start + self.end) / 2
+
+
+class Lattice:
+    """One firm's nodes up to one maturity. `shares[0]` is 0, the state of default."""
+
+    def __init__(self, firm: LatticeFirm, maturity: float, resolution: Resolution) -> None:
+        self.firm, self.maturity, self._resolution = firm, maturity, resolution
+        steps = resolution.steps * resolution.split
+        self.rates = rate_nodes(firm, maturity, maturity / steps)
+        axis, gap = ShareAxis(firm), spacing(maturity / resolution.steps)
+        gap = (axis.aligned(gap) if resolution.aligned else gap) / math.sqrt(resolution.split)
+        self.shares, reaches_zero = axis.nodes(self.rates, maturity, gap)
+        if self.rates.size * self.shares.size * steps * (4 if firm.hazard_moves_with_time else 1) > MAX_WORK:
+            raise DomainError(f"a lattice of {steps:,} steps is too large for these inputs")
+        self._floor = 0 if reaches_zero else 1
+        self._living = np.maximum(self.shares, self.shares[1])  # stands in for node 0, where volatility has no value
+        self._volatilities = firm.volatility(self._living)
+
+    def hazards(self, time: float) -> Floats:
+        return self.firm.hazard(self._living, self.rates[:, None], time) + np.zeros((self.rates.size, 1))
+
+    def share_moves(self, time: float, step: float) -> Branches:
+        growths = self.rates - self.firm.dividends.annual_yield
+        return share_branches(self.shares, self._floor, self._volatilities, growths, self.hazards(time), step)
+
+    def rate_moves(self, step: float) -> Branches:
+        if self.firm.cir is None or self.rates.size == 1:
+            return _NO_MOVES
+        return match_moments(self.rates, 0, *self.firm.cir.moments(self.rates, step), np.ones(self.rates.size))
+
+    def options(self, strikes: Floats, signs: Floats, *, american: bool) -> Floats:
+        """Calls, of sign 1, and puts, of sign −1: eq. 12 to 14. After default the share is worth 0."""
+        gains = signs * (self.shares[:, None] - strikes)
+        values = positive_part(gains + np.zeros((self.rates.size, 1, 1)))
+        for stretch in self._stretches():
+            values = self._before_dividend(values, stretch.dividend)
+            if american and stretch.dividend:
+                values += positive_part(gains - values) * (signs > 0)  # a call's last chance of the dividend
+            values = self._roll(values, stretch, exercise=gains if american else _NO_EXERCISE)
+        return self._today(values)
+
+    def survival(self, *, discounted: bool = False) -> Floats:
+        """The chance of no default or, `discounted`, the price of a zero-coupon bond that recovers nothing."""
+        values = np.ones((self.rates.size, self.shares.size, 1))
+        values[:, 0] = 0.0
+        for stretch in self._stretches():
+            values = self._roll(self._before_dividend(values, stretch.dividend), stretch, discounted=discounted)
+        return self._today(values)
+
+    def cds_legs(self, a0: float, a1: float, premium: Premium) -> Floats:
+        """Protection against a loss of a0 + a1·h, held within 0 and 1, and a premium of 1 a year: eq. 16 to 22."""
+        dates = [0.0, *([] if premium is Premium.CONTINUOUS else payment_times(self.maturity).tolist())]
+        coupons = {end: end - start for start, end in pairwise(dates)}
+        values = np.zeros((self.rates.size, self.shares.size, 2))
+        for stretch in self._stretches(dates):
+            values = self._before_dividend(values, stretch.dividend)
+            values[:, 1:, 1] += coupons.get(stretch.end, 0.0)
+            moves = self.share_moves(stretch.middle, stretch.step)
+            defaults = self._default_chances(moves)
+            flows = np.stack((defaults * np.clip(a0 + a1 * self.hazards(stretch.middle), 0.0, 1.0), defaults), axis=2)
+            weights = np.ones((stretch.steps, 2))
+            if premium is Premium.CONTINUOUS:
+                flows[:, :, 1] = stretch.step * (1 - defaults / 2)
+            else:
+                elapsed = stretch.start - max(date for date in dates if date <= stretch.start)
+                accruals = elapsed + stretch.step * (np.arange(stretch.steps) + 0.5)
+                weights[:, 1] = accruals if premium is Premium.ACCRUED else 0.0
+            flows *= np.exp(-self.rates * stretch.step / 2)[:, None, None]
+            flows[:, 0] = 0.0
+            discounts = np.exp(-self.rates * stretch.step)
+            values = roll_back(values, moves, self.rate_moves(stretch.step), discounts, _NO_EXERCISE, flows, weights)
+        return self._today(values)
+
+    def _default_chances(self, moves: Branches) -> Floats:
+        """p^d of section 3.3: by the jump, or by a branch to 0."""
+        surviving = (moves.probabilities * (moves.targets > 0)).sum(axis=1)
+        return np.maximum(1.0 - surviving, 0.0).reshape(self.rates.size, -1)
+
+    def _stretches(self, dates: Iterable[float] = ()) -> Iterator[_Stretch]:
+        """From maturity back to today, with a step ending on every ex-dividend date and on each of `dates`."""
+        cash = self.firm.dividends.cash_by(self.maturity)
+        for end, start in pairwise(sorted({0.0, self.maturity, *cash, *dates}, reverse=True)):
+            count = math.ceil((end - start) / self.maturity * self._resolution.steps * (1 - 1e-9))
+            count *= self._resolution.split
+            if not self.firm.hazard_moves_with_time:
+                yield _Stretch(start, end, count, cash.get(end, 0.0))
+                continue
+            for number, (later, earlier) in enumerate(pairwise(np.linspace(end, start, count + 1).tolist())):
+                yield _Stretch(earlier, later, 1, 0.0 if number else cash.get(end, 0.0))
+
+    def _before_dividend(self, values: Floats, amount: float) -> Floats:
+        return read_at(values, self.shares, self._floor, ex_dividend(self.shares, amount)) if amount else values
+
+    def _roll(
+        self, values: Floats, stretch: _Stretch, *, exercise: Floats = _NO_EXERCISE, discounted: bool = True
+    ) -> Floats:
+        moves = self.share_moves(stretch.middle, stretch.step), self.rate_moves(stretch.step)
+        discounts = np.exp(-self.rates * (stretch.step if discounted else 0.0))
+        return roll_back(values, *moves, discounts, exercise, _NO_FLOWS, np.empty((stretch.steps, 0)))
+
+    def _today(self, values: Floats) -> Floats:
+        today: Floats = values[self.rates.searchsorted(self.firm.rate), self.shares.searchsorted(self.firm.spot)]
+        return today

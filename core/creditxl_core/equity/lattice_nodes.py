@@ -1,0 +1,97 @@
+"""Where the lattice's nodes lie: evenly in the variables of unit volatility, after Nelson and Ramaswamy (1990)."""
+
+import math
+
+import numpy as np
+
+from creditxl_core.arrays import Floats
+from creditxl_core.equity.lattice_model import LatticeFirm
+from creditxl_core.errors import DomainError
+
+_SHARE_REACH = 6.0  # standard deviations
+_RATE_REACH = 5.0
+_ENVELOPE_STEPS = 8
+_LARGEST_LOG = 150.0  # of a node over today's price: the square of a share price must not overflow
+_MAX_NODES = 20_000
+
+
+def spacing(step: float) -> float:
+    """In a variable of unit volatility. Three branches this far apart also match the normal's fourth moment."""
+    return math.sqrt(3.0 * step)
+
+
+def rate_nodes(firm: LatticeFirm, maturity: float, step: float) -> Floats:
+    """Short rates, even in √r as in eq. 8, with today's among them."""
+    if (cir := firm.cir) is None:
+        return np.array([firm.rate])
+    today = math.sqrt(firm.rate)
+    expected = math.sqrt(cir.moments(np.array(firm.rate), maturity)[0])
+    clock = -math.expm1(-cir.kappa * maturity) / cir.kappa if cir.kappa > 0 else maturity
+    reach = _RATE_REACH * cir.rate_vol / 2 * math.sqrt(clock)
+    low, high = max(min(today, expected) - reach, 0.0), max(today, expected) + reach
+    if high - low < 1e-9:
+        return np.array([firm.rate])
+    # A rate that drifts far more than it diffuses would need too many nodes at the natural spacing.
+    gap = max(cir.rate_vol / 2, (high - low) / (40 * math.sqrt(maturity))) * spacing(step)
+    places = np.arange(math.floor((low - today) / gap) - 1, math.ceil((high - today) / gap) + 2)
+    roots = today + gap * places
+    rates = np.where(places == 0, firm.rate, roots**2)[(roots > gap / 2) | (places >= 0)]
+    return np.concatenate(([0.0], rates)) if roots[0] <= gap / 2 and rates[0] > 0 else rates
+
+
+class ShareAxis:
+    """The share price against y = ∫dS/(σ(S + D)^(1−β)), which is 0 today: eq. 10, shifted by the debt."""
+
+    def __init__(self, firm: LatticeFirm) -> None:
+        self._firm, self._assets = firm, firm.spot + firm.debt
+        self._beta = max(firm.beta, 1e-12)
+        self._scale = firm.sigma / self._assets**firm.beta
+        self._zero = self.position(0.0)
+
+    def position(self, share: float) -> float:
+        ratio = (share + self._firm.debt) / self._assets
+        return (math.expm1(self._beta * math.log(ratio)) if ratio > 0 else -1.0) / (self._beta * self._scale)
+
+    def _rise(self, position: float) -> float:
+        """The share price at a position above today's."""
+        log_ratio = math.log1p(self._beta * self._scale * position) / self._beta
+        return self._firm.spot + self._assets * math.expm1(min(log_ratio, _LARGEST_LOG))
+
+    def aligned(self, gap: float) -> float:
+        """The nearest gap that makes 0 a whole number of gaps away, so that the time to reach it errs regularly."""
+        count = -self._zero / gap
+        return -self._zero / round(count) if 1.5 < count < _MAX_NODES else gap
+
+    def nodes(self, rates: Floats, maturity: float, gap: float) -> tuple[Floats, bool]:
+        """Share prices with today's among them, after a first node at 0, and whether diffusion can reach that node."""
+        low = min(self._lowest(rates[0], maturity), -gap)
+        first = math.floor(max(low, self._zero - gap) / gap)
+        last = math.ceil(self._highest(rates, maturity) / gap) + 1
+        if last - first > _MAX_NODES:
+            raise DomainError("the share's drift is too large beside its volatility for a lattice of this maturity")
+        places = np.arange(first, last + 1)
+        # From a node very near 0, no three branches could give the share its variance.
+        places = places[(places * gap > self._zero + gap / 2) | (places >= 0)]
+        log_ratios = np.log1p(self._beta * self._scale * gap * places) / self._beta
+        shares = self._assets * np.exp(np.clip(log_ratios, -_LARGEST_LOG, _LARGEST_LOG)) - self._firm.debt
+        shares[places == 0] = self._firm.spot
+        return np.concatenate(([0.0], shares[np.abs(log_ratios) < _LARGEST_LOG])), bool(places[0] > first)
+
+    def _lowest(self, rate: float, maturity: float) -> float:
+        firm = self._firm
+        growth = min(rate - firm.dividends.annual_yield + firm.b, 0.0)
+        start = firm.spot * math.exp(growth * maturity) - sum(firm.dividends.cash_by(maturity).values())
+        drag = (1 - firm.beta) * self._scale * maturity  # twice Itô's term today, since it grows as the share falls
+        return self.position(max(start, 1e-4 * firm.spot)) - _SHARE_REACH * math.sqrt(maturity) - drag
+
+    def _highest(self, rates: Floats, maturity: float) -> float:
+        """The edge of the distribution weighted by the share price, as a call weighs it, followed through time."""
+        firm, step, position = self._firm, maturity / _ENVELOPE_STEPS, 0.0
+        rate = float(firm.rate + rates[-1]) / 2
+        for number in range(_ENVELOPE_STEPS):
+            position += _SHARE_REACH * math.sqrt(step) * (math.sqrt(number + 1) - math.sqrt(number))
+            share = self._rise(position)
+            growth = rate - firm.dividends.annual_yield + firm.hazard(share, rate, (number + 0.5) * step)
+            drift = max(growth + firm.volatility(share) ** 2 / 2, 0.0)
+            position = self.position(share * math.exp(min(drift * step, _LARGEST_LOG)))
+        return position

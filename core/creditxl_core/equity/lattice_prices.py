@@ -1,0 +1,83 @@
+"""Values in the limit of small steps: lattices of n and 4n steps are extrapolated, and refined until they settle."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from creditxl_core.arrays import Floats
+from creditxl_core.equity.lattice import Lattice, Premium, Resolution
+from creditxl_core.equity.lattice_model import LatticeFirm
+from creditxl_core.errors import ConvergenceError, DomainError
+from creditxl_core.market.cds_legs import CdsLegs
+
+TOLERANCE = 5e-5  # between successive extrapolations: of the share price for an option, and otherwise of the notional
+
+_FIRST_STEPS, _FIRST_STEPS_WITH_CIR = 100, 24
+_SPLITS = (4, 16, 64, 256)
+_TIGHT_SPREAD = 0.02  # up to here a spread settles to 0.1 bp, and beyond it in proportion
+
+
+def extrapolate(coarse: Floats, fine: Floats) -> Floats:
+    """Richardson's rule for an error proportional to the step, which is a quarter as long in `fine`."""
+    return fine + (fine - coarse) / 3
+
+
+def option(
+    firm: LatticeFirm, strike: float, maturity: float, *, is_call: bool, american: bool, steps: int = 0
+) -> float:
+    strikes, signs = np.array([strike], dtype=np.float64), np.array([1.0 if is_call else -1.0])
+    size = firm.spot if is_call else max(firm.spot, strike)
+    (price,) = _limit(lambda lattice: lattice.options(strikes, signs, american=american), firm, maturity, steps, size)
+    return max(price, float(signs[0] * (firm.spot - strike)) if american else 0.0, 0.0)
+
+
+def survival(firm: LatticeFirm, maturity: float, steps: int = 0) -> float:
+    (chance,) = _limit(Lattice.survival, firm, maturity, steps) if maturity > 0 else (1.0,)
+    return min(max(chance, 0.0), 1.0)
+
+
+def bond(firm: LatticeFirm, maturity: float, steps: int = 0) -> float:
+    """A zero-coupon bond that recovers nothing."""
+    (price,) = _limit(lambda lattice: lattice.survival(discounted=True), firm, maturity, steps)
+    return max(price, 0.0)
+
+
+def cds_legs(firm: LatticeFirm, maturity: float, a0: float, a1: float, premium: Premium, steps: int = 0) -> CdsLegs:
+    """Protection against a loss of a0 + a1·h, and the annuity, which is judged per year."""
+    sizes = np.array([1.0, maturity])
+    protection, annuity = _limit(lambda lattice: lattice.cds_legs(a0, a1, premium), firm, maturity, steps, sizes)
+    return CdsLegs(max(protection, 0.0), max(annuity, 0.0))
+
+
+def cds_spread(firm: LatticeFirm, maturity: float, a0: float, a1: float, premium: Premium, steps: int = 0) -> float:
+    """The ratio itself must settle: in distress the annuity is small, and magnifies the error of either leg."""
+
+    def spread(lattice: Lattice) -> Floats:
+        return np.array([CdsLegs(*lattice.cds_legs(a0, a1, premium)).full_loss_spread])
+
+    rough = spread(Lattice(firm, maturity, Resolution(_FIRST_STEPS_WITH_CIR)))
+    (settled,) = _limit(spread, firm, maturity, steps, np.maximum(rough / _TIGHT_SPREAD, 1.0) / 5)
+    return max(settled, 0.0)
+
+
+def _limit(
+    value: Callable[[Lattice], Floats], firm: LatticeFirm, maturity: float, steps: int, size: Floats | float = 1.0
+) -> list[float]:
+    """The settled values or, given `steps`, those of that one lattice."""
+    if steps:
+        return list(map(float, value(Lattice(firm, maturity, Resolution(steps)))))
+    steps = _FIRST_STEPS if firm.cir is None else _FIRST_STEPS_WITH_CIR
+    coarse, earlier = value(Lattice(firm, maturity, Resolution(steps))), None
+    for split in _SPLITS:
+        try:
+            fine = value(Lattice(firm, maturity, Resolution(steps, split)))
+        except DomainError:
+            break
+        estimate = extrapolate(coarse, fine)
+        if earlier is not None and np.all(np.abs(estimate - earlier) <= TOLERANCE * size):
+            return list(map(float, estimate))
+        coarse, earlier = fine, estimate
+    raise ConvergenceError(
+        "the lattice does not settle within its size limit: try a shorter maturity or a constant "
+        "rate, or give steps to see one lattice's unchecked value"
+    )
