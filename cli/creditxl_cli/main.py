@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from creditxl_cli import calculation, installation
+from creditxl_cli.panel.command import panel
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 
@@ -31,6 +32,7 @@ def options(
 app.command()(calculation.demo)
 app.command("eval", context_settings={"ignore_unknown_options": True})(calculation.evaluate)  # "-1" is a formula
 app.command()(calculation.calc)
+app.command()(panel)
 app.command()(installation.install)
 app.command()(installation.uninstall)
 app.command()(installation.doctor)

@@ -1,0 +1,183 @@
+"""CSV files as people save them: any usual encoding or separator, a title above the header, blank rows.
+
+A file is read in one pass and each distinct text is kept once, so a row costs four bytes for each column we use.
+"""
+
+import codecs
+import csv
+import itertools
+from array import array
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TextIO
+
+import numpy as np
+from numpy.typing import NDArray
+
+from creditxl_cli.panel.errors import PanelError
+from creditxl_udfs.cells import show
+from creditxl_udfs.tables import Column
+
+Indices = NDArray[np.intp]
+
+_SEPARATORS = ",;\t|"
+_HEADER_SEARCH_LINES = 100
+_PADDING = " \t\r\n\xa0\u202f\ufeff\u200b\x1a"
+_MARKED_ENCODINGS = {
+    (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE): "utf-32",
+    (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE): "utf-16",
+    (codecs.BOM_UTF8,): "utf-8-sig",
+}
+_NOT_TEXT = {
+    b"PK\x03\x04": "a workbook or zip archive; save or unpack it as CSV",
+    b"\xd0\xcf\x11\xe0": "an Excel workbook; save it as CSV",
+    b"\x1f\x8b": "compressed; unpack it first",
+}
+ASSUMED_ENCODING = "cp1252"
+
+
+@dataclass(frozen=True)
+class TextColumn:
+    """Row i holds `texts[codes[i]]`."""
+
+    heading: str
+    texts: list[str]
+    codes: NDArray[np.int32]
+
+
+@dataclass(frozen=True)
+class Body:
+    columns: dict[str, TextColumn]
+    lines: NDArray[np.int32]  # each row's line in the file
+    misshapen: dict[int, str]  # the rows whose cells cannot be matched to the headings, with the reason
+
+
+@dataclass(frozen=True)
+class CsvFile:
+    path: Path
+    encoding: str
+    separator: str
+    header_line: int
+    header: list[str]
+
+    def place(self, column: Column) -> int | None:
+        places = column.find(self.header)
+        if len(places) > 1:
+            headings = " and ".join(show(self.header[place]) for place in places[:2])
+            raise PanelError(f"{self.path} has two columns for {column.name}, {headings}: keep one")
+        return places[0] if places else None
+
+    def read(self, places: dict[str, int]) -> Body:
+        """The rows below the header, in the columns at `places`."""
+        width = len(self.header)
+        stores: list[tuple[int, dict[str, int], array[int]]] = [(place, {}, array("i")) for place in places.values()]
+        lines, misshapen, short_rows = array("i"), {}, []
+        for line, cells in self._rows():
+            if len(cells) < width:
+                short_rows.append(len(lines))
+                cells += [""] * (width - len(cells))
+            elif _tidy("".join(cells[width:])):
+                misshapen[len(lines)] = f"it has {len(cells)} cells under {width} headings"
+            lines.append(line)
+            for place, seen, codes in stores:
+                codes.append(seen.setdefault(cells[place], len(seen)))
+        if not lines:
+            raise PanelError(f"{self.path} has no rows below its header")
+        if len(short_rows) == 1:  # some programs leave out the blanks that end a row, but not just once
+            misshapen[short_rows[0]] = f"it has fewer cells than the {width} headings"
+        columns = {
+            name: TextColumn(self.header[place], list(map(_tidy, seen)), np.array(codes, np.int32))
+            for name, (place, seen, codes) in zip(places, stores, strict=True)
+        }
+        return Body(columns, np.array(lines, np.int32), misshapen)
+
+    def _rows(self) -> Iterator[tuple[int, list[str]]]:
+        with _opened(self.path, self.encoding) as file:
+            below_header = itertools.islice(file, self.header_line, None)
+            reader = csv.reader(below_header, delimiter=self.separator, skipinitialspace=True)
+            line = self.header_line + 1
+            try:
+                for cells in reader:
+                    next_line = self.header_line + reader.line_num + 1
+                    if next_line > line + 1 and any(map(self._swallows_rows, cells)):
+                        raise csv.Error
+                    if _tidy("".join(cells)) and not self._repeats_header(cells):
+                        yield line, cells
+                    line = next_line
+            except csv.Error:
+                raise PanelError(f"{self.path}, line {line}: a quotation mark is opened and not closed") from None
+
+    def _swallows_rows(self, cell: str) -> bool:
+        return len(cell.splitlines()) > 1 and cell.count(self.separator) >= len(self.header) - 1
+
+    def _repeats_header(self, cells: list[str]) -> bool:
+        return _tidy(cells[0]) == self.header[0] and _headings(cells) == self.header
+
+
+def open_csv(path: Path, required: Sequence[Column], encoding: str | None) -> CsvFile:
+    """Find the header: the first line that, split at some separator, names every `required` column."""
+    encoding = _encoding(path, encoding)
+    with _opened(path, encoding) as file:
+        top = [line[:20_000] for line in itertools.islice(file, _HEADER_SEARCH_LINES)]
+    if not _tidy("".join(top)):
+        raise PanelError(f"{path} is empty")
+    fewest_missing, nearest = list(required), ""
+    for (number, line), separator in itertools.product(enumerate(top, 1), _SEPARATORS):
+        header = _headings(next(csv.reader([line], delimiter=separator, skipinitialspace=True)))
+        missing = [column for column in required if not column.find(header)]
+        if not missing:
+            return CsvFile(path, encoding, separator, number, header)
+        if len(missing) < len(fewest_missing):
+            fewest_missing, nearest = missing, f"; the header on line {number} has {', '.join(header[:30])}"
+    raise PanelError(f"{path} has no column headed {' or '.join(column.name for column in fewest_missing)}{nearest}")
+
+
+def _tidy(text: str) -> str:
+    return text.strip(_PADDING)
+
+
+def _headings(cells: Iterable[str]) -> list[str]:
+    headings = list(map(_tidy, cells))
+    while headings and not headings[-1]:
+        headings.pop()
+    return headings
+
+
+def _encoding(path: Path, stated: str | None) -> str:
+    with _refusals(path), path.open("rb") as file:
+        start = file.read(64)
+        for mark, advice in _NOT_TEXT.items():
+            if start.startswith(mark):
+                raise PanelError(f"{path} is {advice}")
+        for marks, encoding in _MARKED_ENCODINGS.items():
+            if start.startswith(marks):
+                return encoding
+        if start.count(0) > len(start) / 4:
+            return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+        try:
+            for _ in codecs.iterdecode(itertools.chain([start], iter(lambda: file.read(1 << 20), b"")), "utf-8"):
+                pass
+        except UnicodeDecodeError:
+            return stated or ASSUMED_ENCODING
+    return "utf-8"
+
+
+@contextmanager
+def _opened(path: Path, encoding: str) -> Iterator[TextIO]:
+    with _refusals(path), path.open(encoding=encoding, newline="") as file:
+        yield file
+
+
+@contextmanager
+def _refusals(path: Path) -> Iterator[None]:
+    try:
+        if path.exists() and not path.is_file():
+            raise PanelError(f"{path} is not a file")
+        yield
+    except OSError as fault:
+        raise PanelError(f"cannot read {path} ({fault.strerror})") from fault
+    except (UnicodeError, LookupError) as fault:
+        advice = "save it as CSV UTF-8, or name its encoding, as in --encoding cp1250"
+        raise PanelError(f"cannot decode {path} ({fault}): {advice}") from fault
