@@ -5,7 +5,7 @@ jump that arrives at the rate h = b + cσ²S^(−2β).
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -56,6 +56,21 @@ class JumpToDefaultCev:
     def default_probability(self, maturity: ArrayLike) -> Floats:
         """1 − survival, with its relative precision kept however small it is."""
         return -np.expm1(self.log_survival(maturity))
+
+    def diffusion_default_probability(self, maturity: float) -> float:
+        """The chance that the share reaches 0 by `maturity` before any jump.
+
+        It is 0 whenever c > 0: the integral of c × variance has no limit on the way to 0, so a jump always comes first.
+        """
+        if self.c > 0.0 or maturity == 0.0:
+            return 0.0
+        # Between jumps the share drifts at r + b, and it avoids them up to time t with probability e^(−bt).
+        between_jumps = replace(self, b=0.0, rate=self.rate + self.b)
+        return cds_legs(between_jumps.log_survival, self.b, maturity).protection
+
+    def without_jumps(self) -> "JumpToDefaultCev":
+        """The plain CEV share with the same σ and β. It never defaults more often than this one."""
+        return replace(self, b=0.0, c=0.0)
 
     def cds_legs(self, maturity: float, *, accrued: bool = False) -> CdsLegs:
         return cds_legs(self.log_survival, self.rate, maturity, accrued=accrued)

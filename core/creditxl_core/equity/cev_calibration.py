@@ -1,23 +1,34 @@
-"""Fitting the jump-to-default CEV model to option prices: models I to IV of Le (2007), section 5.
+"""Fitting the jump-to-default CEV model to option prices: models I to IV of Le (2007).
 
 The objective is the paper's, the unweighted sum of squared price errors. The unknowns are today's volatility, β, b and
 c. Volatility stands in for the paper's σ = volatility × spot^β, so the search is the same at any share price and needs
-no cap on σ. Model IV is fitted first, then II and III from it, then I from the better of those. A model keeps the fit of
-one it contains unless it finds a better one, so it is never worse.
+no cap on σ. A parameter may rest on a bound, where the paper discards the fit.
+
+Model IV is fitted first, from the Black-Scholes volatility at the money. II and III start from IV, and I from the
+better of those. A skew can come from β or from jumps, so each also starts where jumps explain it. A model keeps the fit
+of one that it contains unless it finds a better one, so it is never worse. No step is random.
 """
 
+import math
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from enum import Enum
+from functools import partial
 from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from creditxl_core.arrays import Floats
+from creditxl_core.arrays import Floats, as_floats
 from creditxl_core.equity.cev import JumpToDefaultCev
-from creditxl_core.equity.cev_options import option_price
+from creditxl_core.equity.cev_options import implied_volatility, option_price
+from creditxl_core.errors import ConvergenceError, DomainError, TooLittleDataError
 from creditxl_core.numerics.least_squares import Fit, Parameter, fit
+
+_EXACT = 1e-11  # an RMSE, per unit of spot, that only generated prices reach
+_SAME_FIT = 1e-9  # a relative gain in squared error this small is the solver's noise
+_STEP = 1e-7
 
 
 @dataclass(frozen=True)
@@ -44,6 +55,8 @@ class Model(Enum):
     def hazard_terms(self) -> tuple[str, ...]:
         return {"I": ("b", "c"), "II": ("c",), "III": ("b",), "IV": ()}[self.value]
 
+
+_CONTAINED = {Model.I: (Model.II, Model.III), Model.II: (Model.IV,), Model.III: (Model.IV,), Model.IV: ()}
 
 Pricer: TypeAlias = Callable[[JumpToDefaultCev, Quotes], Floats]
 
@@ -82,33 +95,98 @@ def firm_at(quotes: Quotes, values: Iterable[float]) -> JumpToDefaultCev:
     return JumpToDefaultCev.from_volatility(quotes.spot, volatility, beta, b, c, quotes.rate)
 
 
-_CONTAINED = {Model.I: (Model.II, Model.III), Model.II: (Model.IV,), Model.III: (Model.IV,), Model.IV: ()}
-_EXACT = 1e-11  # an RMSE, per unit of spot, that only generated prices reach
+def price_errors(quotes: Quotes, pricer: Pricer, values: Floats) -> Floats:
+    return pricer(firm_at(quotes, values), quotes) - quotes.price
+
+
+def slopes(
+    function: Callable[[Floats], Floats], parameters: Iterable[Parameter], values: Floats, base: Floats
+) -> Floats:
+    """One-sided differences from `base`, which is `function(values)`, with a column for each free parameter."""
+    columns = []
+    for index, parameter in enumerate(parameters):
+        if parameter.free:
+            moved, step = values.copy(), _STEP * max(parameter.scale, values[index])
+            moved[index] += step if values[index] + step <= parameter.upper else -step
+            columns.append((function(moved) - base) / (moved[index] - values[index]))
+    return np.column_stack(columns)
 
 
 class _Search:
+    """The fits to one set of quotes, each made once."""
+
     def __init__(self, quotes: Quotes, pricer: Pricer) -> None:
+        _check(quotes)
         self._quotes, self._pricer = quotes, pricer
-        self._found: dict[Model, Calibration] = {}
+        self._errors = partial(price_errors, quotes, pricer)
+        self._volatility = _volatility_at_the_money(quotes)
+        self._fits: dict[Model, Fit] = {}
 
     def calibration(self, model: Model) -> Calibration:
-        if model not in self._found:
-            best = self._fit(model)
-            firm = firm_at(self._quotes, best.values)
-            prices = self._quotes.price + best.residuals
-            self._found[model] = Calibration(model, firm, best, prices, self._quotes, self._pricer)
-        return self._found[model]
-
-    def _residuals(self, values: Floats) -> Floats:
-        return self._pricer(firm_at(self._quotes, values), self._quotes) - self._quotes.price
+        unknowns, options = 2 + len(model.hazard_terms), self._quotes.price.size
+        if options < unknowns:
+            raise TooLittleDataError(f"model {model.value} needs at least {unknowns} options; there are {options}")
+        best = self._fit(model)
+        firm = firm_at(self._quotes, best.values)
+        return Calibration(model, firm, best, self._pricer(firm, self._quotes), self._quotes, self._pricer)
 
     def _fit(self, model: Model) -> Fit:
-        inner = min((self.calibration(m).fit for m in _CONTAINED[model]), key=lambda f: f.sse, default=None)
-        volatility, beta, b, c = inner.values.tolist() if inner else (0.4, 0.5, 0.0, 0.0)
-        parameters = (
-            Parameter("volatility", volatility, 0.005, 9.99, 0.1),
-            Parameter("beta", beta, 0.0, 1.0, 0.5),
-            Parameter("b", b, 0.0, 10.0, 0.05, "b" in model.hazard_terms),
-            Parameter("c", c, 0.0, 1000.0, 0.5, "c" in model.hazard_terms),
-        )
-        return fit(self._residuals, parameters, good_enough=_EXACT * self._quotes.spot)
+        if model not in self._fits:
+            inner = self._best_contained(model)
+            parameters = _parameters(model, *(inner.values.tolist() if inner else (self._volatility, 0.5, 0.0, 0.0)))
+            best = fit(
+                self._errors,
+                parameters,
+                other_starts=self._jump_starts(model),
+                good_enough=_EXACT * self._quotes.spot,
+                step=_STEP,
+            )
+            if inner and (best.sse >= inner.sse * (1.0 - _SAME_FIT) or inner.rmse <= _EXACT * self._quotes.spot):
+                jacobian = slopes(self._errors, parameters, inner.values, inner.residuals)
+                spare = jacobian.shape[0] - jacobian.shape[1]
+                noise = math.sqrt(inner.sse / spare) if spare else 0.0
+                best = Fit(parameters, inner.values, inner.residuals, jacobian, noise)
+            self._fits[model] = best
+        return self._fits[model]
+
+    def _best_contained(self, model: Model) -> Fit | None:
+        fits = []
+        for inner in _CONTAINED[model]:
+            with suppress(ConvergenceError):  # a larger model may still fit
+                fits.append(self._fit(inner))
+        return min(fits, key=lambda found: found.sse, default=None)
+
+    def _jump_starts(self, model: Model) -> list[dict[str, float]]:
+        if not model.hazard_terms:
+            return []
+        volatility, weight = 0.8 * self._volatility, 0.4 / len(model.hazard_terms)
+        return [{"volatility": volatility, "beta": 0.2, "b": weight * volatility**2, "c": weight}]
+
+
+def _parameters(model: Model, volatility: float, beta: float, b: float, c: float) -> tuple[Parameter, ...]:
+    """The bounds lie within what the worksheet functions accept, so that any fit can be priced in a cell."""
+    return (
+        Parameter("volatility", volatility, 0.005, 9.99, scale=0.1),
+        Parameter("beta", beta, 0.0, 1.0, scale=0.5),
+        Parameter("b", b, 0.0, 10.0, scale=0.05, free="b" in model.hazard_terms),
+        Parameter("c", c, 0.0, 1000.0, scale=0.5, free="c" in model.hazard_terms),
+    )
+
+
+def _volatility_at_the_money(quotes: Quotes) -> float:
+    """The median over the five strikes nearest the spot, or an ordinary volatility if no price implies one."""
+    implied = implied_volatility(quotes.price, quotes.spot, quotes.strike, quotes.rate, quotes.maturity, quotes.is_call)
+    nearest_first = implied[np.argsort(np.abs(np.log(quotes.strike / quotes.spot)), kind="stable")]
+    usable = nearest_first[np.isfinite(nearest_first)][:5]
+    return float(np.median(usable)) if usable.size else 0.4
+
+
+def _check(quotes: Quotes) -> None:
+    if {np.shape(a) for a in (quotes.maturity, quotes.strike, quotes.price, quotes.is_call)} != {(quotes.price.size,)}:
+        raise DomainError("maturity, strike, price and is_call must be flat arrays of one length")
+    for name in ("spot", "maturity", "strike"):
+        values = as_floats(getattr(quotes, name))
+        if not np.all(np.isfinite(values) & (values > 0.0)):
+            raise DomainError(f"every {name} must be a number above 0")
+    if not np.all(np.isfinite(quotes.price) & (quotes.price >= 0.0)):
+        raise DomainError("every option price must be a number of at least 0")

@@ -10,20 +10,23 @@ that run in a pattern across strikes make it too narrow, and it says nothing of 
 replaces the test with a plain rule: an RMSE within that fraction of the best.
 
 Each end is found by its own constrained search over all of the model's parameters, and is the value of a fit that
-was priced and met the criterion.
+was priced and met the criterion. The searches are local, from several starts, so a range can err only by being narrow.
 """
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cache
 
-import numpy as np
 import scipy
 
-from creditxl_core.arrays import Floats, as_floats
 from creditxl_core.equity.cev import JumpToDefaultCev
-from creditxl_core.equity.cev_calibration import Calibration, firm_at
+from creditxl_core.equity.cev_calibration import Calibration
+from creditxl_core.equity.cev_calibration_region import Quantity, Region
 from creditxl_core.errors import DomainError, TooLittleDataError
+from creditxl_core.market.cds_legs import SMALLEST_LEG
+
+_FINEST_RMSE = 1e-8  # per unit of spot; closer fits than this are not told apart
 
 
 @dataclass(frozen=True)
@@ -72,39 +75,32 @@ def as_good_ranges(
     accrued: bool = False,
 ) -> list[HorizonRange]:
     """The ranges at each horizon, over the parameters that the calibration's model leaves free."""
-    region = _Region(calibration, rmse_limit(calibration, confidence=confidence, tolerance=tolerance))
+    limit = rmse_limit(calibration, confidence=confidence, tolerance=tolerance)
+    region = Region(calibration, max(limit, _FINEST_RMSE * calibration.quotes.spot))
 
-    def at(horizon: float) -> HorizonRange:
-        probability = region.interval(lambda firm: float(firm.default_probability(horizon)))
-        spread = region.interval(lambda firm: firm.cds_legs(horizon, accrued=accrued).full_loss_spread)
-        return HorizonRange(horizon, probability, spread)
+    def probability(horizon: float) -> Quantity:
+        return lambda firm: float(firm.default_probability(horizon))
 
-    return [at(float(horizon)) for horizon in horizons]
+    def spread(horizon: float) -> Quantity:
+        return cache(lambda firm: _full_loss_spread(firm, horizon, accrued))
+
+    quantities = [(horizon, probability(horizon), spread(horizon)) for horizon in map(float, horizons)]
+    for horizon, *pair in quantities:
+        if not 0.0 < horizon < math.inf:
+            raise DomainError(f"a horizon is {horizon:g} and must be above 0")
+        for quantity in pair:
+            region.explore(quantity)
+
+    # Every interval is read from the same fits, so a range of default probability never falls with the horizon.
+    firms = region.firms()
+
+    def interval(quantity: Quantity) -> Interval:
+        values = [quantity(firm) for firm in firms]
+        return Interval(min(values), values[0], max(values))
+
+    return [HorizonRange(horizon, interval(first), interval(second)) for horizon, first, second in quantities]
 
 
-class _Region:
-    def __init__(self, calibration: Calibration, rmse: float) -> None:
-        self._calibration, self._rmse = calibration, rmse
-
-    def interval(self, quantity: Callable[[JumpToDefaultCev], float]) -> Interval:
-        c = self._calibration
-        best = quantity(c.firm)
-        scale = as_floats([p.scale for p in c.fit.parameters])
-        bounds = [(p.lower / p.scale, p.upper / p.scale) if p.free else (0.0, 0.0) for p in c.fit.parameters]
-
-        def room(x: Floats) -> float:
-            errors = c.pricer(firm_at(c.quotes, x * scale), c.quotes) - c.quotes.price
-            return float(1.0 - np.mean(errors**2) / self._rmse**2)
-
-        ends = [best]
-        for sign in (1.0, -1.0):
-            x = scipy.optimize.minimize(
-                lambda x, sign=sign: sign * quantity(firm_at(c.quotes, x * scale)) / max(best, 1e-6),
-                c.fit.values / scale,
-                method="SLSQP",
-                bounds=bounds,
-                constraints={"type": "ineq", "fun": room},
-            ).x
-            if room(x) > -1e-5:
-                ends.append(quantity(firm_at(c.quotes, x * scale)))
-        return Interval(min(ends), best, max(ends))
+def _full_loss_spread(firm: JumpToDefaultCev, horizon: float, accrued: bool) -> float:
+    legs = firm.cds_legs(horizon, accrued=accrued)
+    return legs.protection / max(legs.annuity, SMALLEST_LEG)  # a trial point may default at once

@@ -7,7 +7,7 @@ from creditxl_core.equity import cds
 from creditxl_core.equity.cev import JumpToDefaultCev
 from creditxl_core.errors import DomainError
 from creditxl_udfs.arguments import CdsSpread, Maturity, Rate
-from creditxl_udfs.kinds import Flag, Number, Years
+from creditxl_udfs.kinds import Choice, Flag, Number, Years
 from creditxl_udfs.registry import worksheet_function
 
 _SLIPPED_VOLATILITY = 10.0  # a collapsing share can pass 500%; from 1,000% on, it was typed as a percentage
@@ -27,6 +27,16 @@ HazardSlope = Annotated[
 Horizon = Annotated[Floats, Years('Time to survive: years, or a tenor such as "5Y"', at_least=0, at_most=100)]
 Accrued = Annotated[bool, Flag("TRUE if the premium accrued since the last payment is paid at default")]
 AllowInvalid = Annotated[bool, Flag("TRUE to return a loss above 1 instead of #NUM!")]
+Lgd = Annotated[
+    float, Number("Fraction lost in default: 0.6 is 60%, and 1 a full loss", above=0, at_most=1, quoted_in=("%",))
+]
+Split = Annotated[
+    str,
+    Choice(
+        '"first cause": whichever comes first; "without jumps": diffusion is the default left when b = c = 0',
+        ("first cause", "without jumps"),
+    ),
+]
 
 
 @worksheet_function(example=(25, 2, 0.5, 0.01, 0.2, 0.04, 5))
@@ -34,7 +44,74 @@ def cev_survival(
     spot: Spot, sigma: Sigma, beta: Beta, b: HazardLevel, c: HazardSlope, rate: Rate, maturity: Horizon
 ) -> Floats:
     """Risk-neutral probability of no default, by a jump or by a fall to 0, in the jump-to-default CEV model."""
-    return _firm(spot, sigma, beta, b, c, rate).survival(maturity)
+    return checked_firm(spot, sigma, beta, b, c, rate).survival(maturity)
+
+
+@worksheet_function(example=(25, 2, 0.5, 0.01, 0.2, 0.04, 5))
+def cev_pd(
+    spot: Spot, sigma: Sigma, beta: Beta, b: HazardLevel, c: HazardSlope, rate: Rate, maturity: Horizon
+) -> Floats:
+    """Risk-neutral probability of default, by a jump or by a fall to 0, in the jump-to-default CEV model."""
+    return checked_firm(spot, sigma, beta, b, c, rate).default_probability(maturity)
+
+
+@worksheet_function(example=(25, 2, 0.5, 0.01, 0, 0.04, 5), max_cells=50_000)
+def cev_diffusion_pd(
+    spot: Spot,
+    sigma: Sigma,
+    beta: Beta,
+    b: HazardLevel,
+    c: HazardSlope,
+    rate: Rate,
+    maturity: Maturity,
+    split: Split = "first cause",
+) -> float:
+    """The part of CEV_PD that comes from the share falling to 0. By first cause it is 0 whenever c is above 0.
+
+    With c above 0 the jump rate grows without limit as the share falls, so a jump always comes first. The split
+    "without jumps" gives instead the default probability of the same share with b = c = 0.
+    """
+    return _split(checked_firm(spot, sigma, beta, b, c, rate), maturity, split)[1]
+
+
+@worksheet_function(example=(25, 2, 0.5, 0.01, 0, 0.04, 5), max_cells=50_000)
+def cev_jump_pd(
+    spot: Spot,
+    sigma: Sigma,
+    beta: Beta,
+    b: HazardLevel,
+    c: HazardSlope,
+    rate: Rate,
+    maturity: Maturity,
+    split: Split = "first cause",
+) -> float:
+    """The part of CEV_PD that comes from a jump to default: CEV_PD less CEV_DIFFUSION_PD."""
+    return _split(checked_firm(spot, sigma, beta, b, c, rate), maturity, split)[0]
+
+
+@worksheet_function(example=(25, 2, 0.5, 0.01, 0.2))
+def cev_hazard(spot: Spot, sigma: Sigma, beta: Beta, b: HazardLevel, c: HazardSlope) -> float:
+    """Rate a year of jumps to default while the share is at spot: b + c × volatility²."""
+    return checked_firm(spot, sigma, beta, b, c, 0.0).hazard
+
+
+@worksheet_function(example=(25, 2, 0.5, 0.01, 0.2, 0.04, 5, 0.6), max_cells=50_000)
+def cev_cds_spread(
+    spot: Spot,
+    sigma: Sigma,
+    beta: Beta,
+    b: HazardLevel,
+    c: HazardSlope,
+    rate: Rate,
+    maturity: Maturity,
+    lgd: Lgd = 1.0,
+    accrued: Accrued = False,
+) -> float:
+    """Fair CDS spread in the jump-to-default CEV model, at a full loss unless lgd is given.
+
+    The contract is that of IMPLIED_LGD, which is this function's inverse.
+    """
+    return lgd * checked_firm(spot, sigma, beta, b, c, rate).cds_legs(maturity, accrued=accrued).full_loss_spread
 
 
 @worksheet_function(example=(0.025, 25, 2, 0.5, 0.01, 0.2, 0.04, 5), max_cells=50_000)
@@ -55,11 +132,12 @@ def implied_lgd(
     The premium is paid quarterly in arrears, on dates counted back from maturity, so any short period comes first.
     Protection is paid at the moment of default.
     """
-    legs = _firm(spot, sigma, beta, b, c, rate).cds_legs(maturity, accrued=accrued)
+    legs = checked_firm(spot, sigma, beta, b, c, rate).cds_legs(maturity, accrued=accrued)
     return cds.implied_lgd(cds_spread, legs, allow_invalid=allow_invalid)
 
 
-def _firm(spot: float, sigma: float, beta: float, b: float, c: float, rate: float) -> JumpToDefaultCev:
+def checked_firm(spot: float, sigma: float, beta: float, b: float, c: float, rate: float) -> JumpToDefaultCev:
+    """The firm, unless `sigma` can only be a unit slip."""
     firm = JumpToDefaultCev(spot, sigma, beta, b, c, rate)
     if firm.volatility >= _SLIPPED_VOLATILITY:
         advice = f"; for a volatility of {firm.volatility:.6g}% type {sigma / 100:.10g}"
@@ -68,3 +146,15 @@ def _firm(spot: float, sigma: float, beta: float, b: float, c: float, rate: floa
             f"below {_SLIPPED_VOLATILITY:g}{advice if firm.volatility < 100 * _SLIPPED_VOLATILITY else ''}"
         )
     return firm
+
+
+def _split(firm: JumpToDefaultCev, maturity: float, split: str) -> tuple[float, float]:
+    """The probabilities of default by a jump and by diffusion."""
+    total = float(firm.default_probability(maturity))
+    if firm.hazard == 0.0:
+        return 0.0, total
+    if split == "first cause":
+        diffusion = firm.diffusion_default_probability(maturity)
+    else:
+        diffusion = float(firm.without_jumps().default_probability(maturity))
+    return max(total - diffusion, 0.0), min(diffusion, total)

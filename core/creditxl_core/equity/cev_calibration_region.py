@@ -1,0 +1,156 @@
+"""The set of parameters that price a chain within a given error, and the extremes of a quantity over it.
+
+The set is a thin, curved valley, cut off by the parameters' bounds. It is first sampled along its length, by refitting
+at fixed values of β, which also finds any part that is cut off from the best fit. Each extreme is then sought from the
+best point known, by sequential quadratic programming in coordinates that make the valley locally round.
+"""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from typing import TypeAlias
+
+import numpy as np
+import scipy
+
+from creditxl_core.arrays import Floats, as_floats
+from creditxl_core.equity.cev import JumpToDefaultCev
+from creditxl_core.equity.cev_calibration import Calibration, firm_at, price_errors, slopes
+from creditxl_core.errors import ConvergenceError, ModelError
+from creditxl_core.numerics.least_squares import fit
+
+Quantity: TypeAlias = Callable[[JumpToDefaultCev], float]
+
+_BETAS = (0.0, 0.25, 0.5, 0.75, 1.0)
+_MARGIN = 1e-4  # of the allowed rise in squared error: the search aims this far inside, so that it ends inside
+_SETTLED = 1e-3  # a round that gains less than this share of the distance from the best fit is the last
+_NO_GAIN = 1e-10  # in a probability or a spread
+_MAX_ROUNDS = 30
+
+
+class Region:
+    """The fits whose RMSE is at most `rmse`. `points` are the members found so far, the best fit first."""
+
+    def __init__(self, calibration: Calibration, rmse: float) -> None:
+        best = calibration.fit
+        self._quotes, self._parameters = calibration.quotes, best.parameters
+        self._price_errors = partial(price_errors, calibration.quotes, calibration.pricer)
+        self._limit = best.residuals.size * rmse**2
+        self._allowance = self._limit - best.sse
+        self._free = np.array([p.free for p in best.parameters])
+        self._lower, self._upper, self._scale = as_floats(
+            [(p.lower, p.upper, p.scale) for p in best.parameters if p.free]
+        ).T
+        self._errors = {best.values.tobytes(): best.residuals}
+        self._jacobians = {best.values.tobytes(): best.jacobian}
+        self._refused = np.full(best.residuals.size, 10.0 * calibration.quotes.spot)
+        self._is_point = rmse <= best.rmse * (1.0 + 1e-9)
+        self.points = [best.values]
+        if not self._is_point:
+            self._profile_beta()
+
+    def firms(self) -> list[JumpToDefaultCev]:
+        return [firm_at(self._quotes, point) for point in self.points]
+
+    def explore(self, quantity: Quantity) -> None:
+        """Add the members at which `quantity` is least and greatest."""
+        if not self._is_point:
+            self._maximise(lambda values: quantity(firm_at(self._quotes, values)))
+            self._maximise(lambda values: -quantity(firm_at(self._quotes, values)))
+
+    def _profile_beta(self) -> None:
+        start = self.points[0]
+        for beta in _BETAS:
+            volatility, slope, b, c = (
+                replace(p, start=value) for p, value in zip(self._parameters, start.tolist(), strict=True)
+            )
+            with suppress(ConvergenceError):  # this only suggests starts
+                fixed = (volatility, replace(slope, start=beta, free=False), b, c)
+                found = fit(self._price_errors, fixed, tolerance=1e-5, max_evaluations=50)
+                if found.sse <= self._limit:
+                    self.points.append(found.values)
+
+    def _maximise(self, objective: Callable[[Floats], float]) -> None:
+        heights = [objective(point) for point in self.points]
+        point, height = self.points[int(np.argmax(heights))], max(heights)
+        for _ in range(_MAX_ROUNDS):
+            point, last = self._climb(objective, point), height
+            height = objective(point)
+            if height - last <= _SETTLED * (height - heights[0]) + _NO_GAIN:
+                if height > max(heights):
+                    self.points.append(point)
+                return
+        raise ConvergenceError("the fits that are as good form too long a valley to search; give more options")
+
+    def _climb(self, objective: Callable[[Floats], float], start: Floats) -> Floats:
+        """The highest member met on one run of the optimiser, which sees a step from `start` along `axes`."""
+        scaled = self._jacobian(start) * (self._scale / np.sqrt(self._allowance))
+        _, sizes, directions = np.linalg.svd(scaled, full_matrices=False)
+        axes = self._scale[:, None] * directions.T / np.hypot(sizes, 1.0)
+        origin, base = start[self._free], objective(start)
+        members = [(base, start)]
+
+        def values(step: Floats) -> Floats:
+            moved = start.copy()
+            moved[self._free] = np.clip(origin + axes @ step, self._lower, self._upper)
+            return moved
+
+        def room(point: Floats) -> float:
+            errors = self._errors_at(point)
+            return float((self._limit - errors @ errors) / self._allowance)
+
+        def room_slope(point: Floats) -> Floats:
+            return (-2.0 / self._allowance) * (self._errors_at(point) @ self._jacobian(point) @ axes)
+
+        def rise(point: Floats) -> float:
+            height = objective(point)
+            if room(point) >= 0.0:
+                members.append((height, point))
+            return height - base
+
+        def rise_slope(point: Floats) -> Floats:
+            row = slopes(lambda at: as_floats([objective(at)]), self._parameters, point, as_floats([objective(point)]))
+            return as_floats(row[0] @ axes)
+
+        unit = float(np.linalg.norm(rise_slope(start)))
+        if unit < 1e-4 * _NO_GAIN:
+            return start
+        walls = np.vstack([axes, -axes]) / np.tile(np.linalg.norm(axes, axis=1), 2)[:, None]
+        gaps = np.concatenate([origin - self._lower, self._upper - origin]) / np.tile(np.linalg.norm(axes, axis=1), 2)
+        end = scipy.optimize.minimize(
+            lambda step: -rise(values(step)) / unit,
+            np.zeros(origin.size),
+            jac=lambda step: -rise_slope(values(step)) / unit,
+            method="SLSQP",
+            constraints=(
+                {"type": "ineq", "fun": lambda s: room(values(s)) - _MARGIN, "jac": lambda s: room_slope(values(s))},
+                {"type": "ineq", "fun": lambda step: gaps + walls @ step, "jac": lambda _: walls},
+            ),
+            options={"ftol": 0.1 * _MARGIN, "maxiter": 40},
+        ).x
+        for share in 0.5 ** np.arange(20):  # a run that ended outside still shows the way
+            if room(values(share * end)) >= 0.0:
+                rise(values(share * end))
+                break
+        return max(members, key=lambda member: member[0])[1]
+
+    def _errors_at(self, values: Floats) -> Floats:
+        key = values.tobytes()
+        if key not in self._errors:
+            self._errors[key] = self._price(values)
+        return self._errors[key]
+
+    def _jacobian(self, values: Floats) -> Floats:
+        key = values.tobytes()
+        if key not in self._jacobians:
+            self._jacobians[key] = slopes(self._price, self._parameters, values, self._errors_at(values))
+        return self._jacobians[key]
+
+    def _price(self, values: Floats) -> Floats:
+        """Parameters that the pricer refuses count as a very bad fit."""
+        try:
+            errors = self._price_errors(values)
+        except ModelError:
+            return self._refused
+        return errors if np.all(np.isfinite(errors)) else self._refused
