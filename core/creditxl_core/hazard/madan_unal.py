@@ -66,9 +66,9 @@ def log_forward_price(log_survivals: ArrayLike, recovery: ArrayLike) -> Floats:
 def _refuse_rising(distance: Floats, equity_vol: Floats, maturity: Floats, *, method: Method) -> None:
     rising = (distance > 0.0) & (distance <= 0.5 * equity_vol * equity_vol * maturity)
     if rising.any():
-        turn = 2.0 * distance[rising][0] / equity_vol[rising][0] ** 2
+        turn = 2.0 * distance[rising][-1] / equity_vol[rising][-1] ** 2
         raise DomainError(
-            f'maturity is {maturity[rising][0]:.10g}: the "{method}" survival stops falling at '
+            f'maturity is {maturity[rising][-1]:.10g}: the "{method}" survival stops falling at '
             f'2 × ln(equity / threshold) / equity_vol² = {turn:.6g} years; use a shorter maturity or the method "pde"'
         )
 

@@ -10,7 +10,7 @@ import math
 import numpy as np
 from numpy.polynomial import polynomial
 
-from creditxl_core.arrays import Floats
+from creditxl_core.arrays import Floats, as_floats
 from creditxl_core.numerics.jit import kernel
 
 _DEBYE_FROM = 30.0  # in √(ν² + z²); the first term left out is then below 1e-16
@@ -20,11 +20,11 @@ _NEGLIGIBLE = 1e-17
 
 def _debye_coefficients() -> Floats:
     """Row k holds Debye's Uₖ(p)/pᵏ as a polynomial in p², from the recurrence that defines Uₖ."""
-    rows, u = np.zeros((_DEBYE_TERMS, _DEBYE_TERMS)), np.ones(1)
+    rows, u = np.zeros((_DEBYE_TERMS, _DEBYE_TERMS)), as_floats([1.0])
     for k in range(_DEBYE_TERMS):
         rows[k, : k + 1] = u[k::2]
         derived = polynomial.polymul([0.0, 0.0, 0.5, 0.0, -0.5], polynomial.polyder(u))
-        u = polynomial.polyadd(derived, polynomial.polyint(polynomial.polymul([0.125, 0.0, -0.625], u)))
+        u = as_floats(polynomial.polyadd(derived, polynomial.polyint(polynomial.polymul([0.125, 0.0, -0.625], u))))
     return rows
 
 

@@ -56,7 +56,7 @@ _OF_TREASURY = "Expected share of each payment that is recovered, when due: a nu
 _FIRM = (2, 1, 0.003, 0.4)
 _PAIR = (0.02, 0.04, 5, "CDS")
 _MAX_SOLVES = 20_000
-_CONCENTRATIONS = (1, 2, 3, 5, 10, 20, 50, 100, 1000)
+_CONCENTRATIONS = (0.25, 0.5, 1, 2, 3, 5, 10, 20, 50, 100)
 _RANGE_HEADER = ("concentration", "recovery vol", "mean recovery", "senior recovery", "junior recovery", "survival")
 
 
@@ -89,7 +89,10 @@ def mu_pd(
 @worksheet_function(example=_FIRM[:3])
 def mu_hazard(equity: Equity[Floats], threshold: Threshold[Floats], c: HazardScale[Floats]) -> Floats:
     """Today's default intensity in Madan and Unal's 1996 model: c ÷ ln(equity ÷ threshold)²."""
-    _refuse_defaulted(equity, threshold, "hazard")
+    require(
+        equity > threshold,
+        f"equity is {equity[0]:.10g}: at or below the threshold, {threshold[0]:.10g}, the firm is already in default",
+    )
     return model.hazard(equity / threshold, c)
 
 
@@ -120,17 +123,13 @@ def mu_spread(
     method: SurvivalMethod = Method.PDE,
 ) -> Floats:
     """Credit spread of a zero-coupon bond in Madan and Unal's 1996 model, continuously compounded."""
-    _refuse_defaulted(equity, threshold, "spread")
-    log_price = model.log_forward_price(
-        model.log_survival(equity / threshold, c, equity_vol, maturity, method), recovery
-    )
-    require(
-        np.isfinite(log_price), "recovery is 0 and default is all but certain: the bond is worthless, with no spread"
-    )
+    logs = model.log_survival(equity / threshold, c, equity_vol, maturity, method)
+    log_price = model.log_forward_price(logs, recovery)
+    require(np.isfinite(log_price), "recovery is 0 and default is all but certain: a worthless bond has no spread")
     return np.abs(log_price) / maturity
 
 
-@worksheet_function(example=(*_FIRM, 0.4, 0.04, 0.06, 5), max_cells=2000)
+@worksheet_function(example=(*_FIRM, 0.4, 0.04, 5, 0.06), max_cells=2000)
 def mu_coupon_bond(
     equity: Equity,
     threshold: Threshold,
@@ -138,8 +137,8 @@ def mu_coupon_bond(
     equity_vol: EquityVol,
     recovery: Annotated[Recovery, _OF_TREASURY],
     curve: Curve,
-    coupon: Coupon,
     maturity: BondMaturity,
+    coupon: Coupon,
     frequency: Frequency = 2,
     method: SurvivalMethod = Method.PDE,
     settlement: Settlement | None = None,
@@ -147,9 +146,7 @@ def mu_coupon_bond(
 ) -> float:
     """Clean price of a coupon bond, per unit of face, in Madan and Unal's 1996 model: each payment is a MU_BOND."""
     flows = bond_flows(coupon, maturity, frequency, settlement, day_count)
-    logs = model.log_survival(equity / threshold, c, equity_vol, flows.times[::-1], method)[
-        ::-1
-    ]  # refusals name the last
+    logs = model.log_survival(equity / threshold, c, equity_vol, flows.times, method)
     return flows.value(curve.discount(flows.times) * np.exp(model.log_forward_price(logs, recovery))) - flows.accrued
 
 
@@ -248,11 +245,3 @@ def mu_implied_range(
             table.append([concentration, vol, *astuple(implied), ""])
     certain = astuple(pair.implied_if_certain(senior_share))
     return [*table, ["certain", 0.0, *certain, "the highest survival; the quotes cannot choose among these rows"]]
-
-
-def _refuse_defaulted(equity: Floats, threshold: Floats, quantity: str) -> None:
-    require(
-        equity > threshold,
-        f"equity is {equity[0]:.10g}: at or below the threshold, {threshold[0]:.10g}, the firm is in default and has "
-        f"no {quantity}",
-    )
