@@ -39,6 +39,7 @@ class Chain:
     date: dt.date | None = None
     spot: float | None = None
     from_optionmetrics: bool = False
+    stated_date: dt.date | None = None  # the title's, once `date` is the trade date
 
     def seen_on(self, trade_date: dt.date | None, spot: float) -> "Chain":
         """One share's chain on one day, with its strikes in the units of `spot` and a type on every line."""
@@ -55,7 +56,7 @@ class Chain:
             lines = [line._replace(strike=line.strike and line.strike / 1000) for line in lines]
         _refuse_unmarked_puts([line for line in usable if line.is_call is None])
         lines = [line._replace(is_call=True) if line.is_call is None and not line.fault else line for line in lines]
-        return replace(self, lines=tuple(lines), date=today)
+        return replace(self, lines=tuple(lines), date=today, stated_date=self.date)
 
     def maturity(self, line: Line) -> float | None:
         if not isinstance(line.expiry, dt.date):

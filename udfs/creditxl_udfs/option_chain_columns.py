@@ -31,11 +31,11 @@ class _Expiry(DateOrYears):
 
 
 class _Contracts(Number):
-    """A number of contracts is whole, so "1,250" has one reading."""
+    """A number of contracts is whole, so "1,250" and "1.250" have one reading."""
 
     def parse(self, cell: object) -> float:
-        grouped = isinstance(cell, str) and re.fullmatch(r"\d{1,3}(,\d{3})+", cell.strip())
-        return super().parse(str(cell).replace(",", "") if grouped else cell)
+        grouped = isinstance(cell, str) and re.fullmatch(r"[1-9]\d{0,2}([,.]\d{3})+", cell.strip())
+        return super().parse(re.sub("[,.]", "", str(cell)) if grouped else cell)
 
 
 _PRICE = Number("", at_least=0)
@@ -107,7 +107,8 @@ def read_symbol(cell: object) -> Contract | None:
         if parts := _OCC_SYMBOL.fullmatch(text):
             root, digits, letter, strike = parts.groups()
             expiry = dt.date(2000 + int(digits[:2]), int(digits[2:4]), int(digits[4:]))
-            return Contract(root, expiry, letter == "C", float(strike) / (1000 if len(strike) == 8 else 1))
+            in_thousandths = strike.isdigit() and (len(strike) == 8 or " " in text)  # OptionMetrics drops the zeros
+            return Contract(root, expiry, letter == "C", float(strike) / (1000 if in_thousandths else 1))
         if parts := _OLD_CBOE_SYMBOL.fullmatch(text):
             root, year, day, letter, strike = parts.groups()
             is_put, month = divmod(ord(letter) - ord("A"), 12)
@@ -159,7 +160,7 @@ def read_line(row: int, cells: Mapping[Column, Any], is_call: bool | None, expir
         price=quoted if bid is None or ask is None else (bid + ask) / 2,
         bid=bid,
         ask=ask,
-        open_interest=values.get(OPEN_INTEREST),
+        open_interest=0.0 if cells.get(OPEN_INTEREST) == "-" else values.get(OPEN_INTEREST),  # Yahoo's none
         date=values.get(DATE),
         underlying=values.get(UNDERLYING) or _ticker(values.get(SYMBOL)),
     )

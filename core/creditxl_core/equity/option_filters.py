@@ -4,10 +4,13 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from statistics import median
 from typing import NamedTuple
 
 DAYS_A_YEAR = 365.0
 _ROUNDING = 1e-9  # a quote that sits on a limit is kept, however its last digit fell
+_PARITY_MONEYNESS = 0.15
+_PARITY_SLACK = 0.002  # of the share price, for quotes and a spot taken moments apart
 
 
 class Option(NamedTuple):
@@ -81,6 +84,32 @@ def screen(
             for index in indices[1:]:
                 drops[index] = Drop("repeat", "repeats an earlier quote")
     return drops
+
+
+def parity_gap(options: Sequence[Option], spot: float, rate: float, dividends_value: Callable[[float], float]) -> float:
+    """How far calls less puts lie outside S − D − K ≤ C − P ≤ S − Ke^(−rT), which holds for either exercise style.
+
+    It is the median over the strikes near the money, at the worst expiry, after allowing for bids and asks. Below 0, it
+    points to dividends that were left out or to too high a spot. It is 0 where parity holds or cannot be tested.
+    """
+    near = [o for o in options if o.price and abs(math.log(spot / o.strike)) <= _PARITY_MONEYNESS]
+    puts = {(put.maturity, put.strike): put for put in near if not put.is_call}
+    gaps = defaultdict(list)
+    for call in near:
+        if call.is_call and (put := puts.get((call.maturity, call.strike))):
+            (call_bid, call_ask), (put_bid, put_ask) = _bid_and_ask(call), _bid_and_ask(put)
+            least_strike, most_strike = sorted((call.strike, call.strike * math.exp(-rate * call.maturity)))
+            under = call_ask - put_bid - (spot - dividends_value(call.maturity) - most_strike)
+            over = call_bid - put_ask - (spot - least_strike)
+            gaps[call.maturity].append(min(under, 0.0) + max(over, 0.0))
+    worst = max((median(found) for found in gaps.values() if len(found) > 1), key=abs, default=0.0)
+    return worst if abs(worst) > _PARITY_SLACK * spot else 0.0
+
+
+def _bid_and_ask(option: Option) -> tuple[float, float]:
+    if option.bid is None or option.ask is None:
+        return option.price or 0.0, option.price or 0.0
+    return option.bid, option.ask
 
 
 def _unwanted(option: Option, spot: float, filters: Filters) -> Drop | None:
