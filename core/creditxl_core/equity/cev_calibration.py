@@ -4,9 +4,10 @@ The objective is the paper's, the unweighted sum of squared price errors. The un
 c. Volatility stands in for the paper's σ = volatility × spot^β, so the search is the same at any share price and needs
 no cap on σ. A parameter may rest on a bound, where the paper discards the fit.
 
-Model IV is fitted first, from the Black-Scholes volatility at the money. II and III start from IV, and I from the
-better of those. A skew can come from β or from jumps, so each also starts where jumps explain it. A model keeps the fit
-of one that it contains unless it finds a better one, so it is never worse. No step is random.
+Model IV is fitted first, from the Black-Scholes volatility at the money with a high β and with a low one. II and III
+start from IV, and I from the better of those. A skew can come from β or from jumps, so each also starts where jumps
+explain it. A model keeps the fit of one that it contains unless it finds a better one, so it is never worse. No step is
+random.
 """
 
 import math
@@ -133,11 +134,11 @@ class _Search:
     def _fit(self, model: Model) -> Fit:
         if model not in self._fits:
             inner = self._best_contained(model)
-            parameters = _parameters(model, *(inner.values.tolist() if inner else (self._volatility, 0.5, 0.0, 0.0)))
+            parameters = _parameters(model, *(inner.values.tolist() if inner else (self._volatility, 0.9, 0.0, 0.0)))
             best = fit(
                 self._errors,
                 parameters,
-                other_starts=self._jump_starts(model),
+                other_starts=self._other_starts(model),
                 good_enough=_EXACT * self._quotes.spot,
                 step=_STEP,
             )
@@ -156,9 +157,9 @@ class _Search:
                 fits.append(self._fit(inner))
         return min(fits, key=lambda found: found.sse, default=None)
 
-    def _jump_starts(self, model: Model) -> list[dict[str, float]]:
+    def _other_starts(self, model: Model) -> list[dict[str, float]]:
         if not model.hazard_terms:
-            return []
+            return [{"beta": 0.1}]
         volatility, weight = 0.8 * self._volatility, 0.4 / len(model.hazard_terms)
         return [{"volatility": volatility, "beta": 0.2, "b": weight * volatility**2, "c": weight}]
 

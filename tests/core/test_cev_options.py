@@ -1,0 +1,156 @@
+"""Options in the jump-to-default CEV model, against the reference tables, mpmath, QuantLib and known limits."""
+
+import math
+
+import mpmath
+import numpy as np
+import pytest
+import QuantLib as ql
+from scipy.special import ndtr
+
+from creditxl_core.equity.cev import JumpToDefaultCev
+from creditxl_core.equity.cev_options import (
+    call_price,
+    implied_volatility,
+    model_implied_volatility,
+    option_price,
+    put_price,
+)
+from support import reference
+
+
+def firm(volatility, beta, b=0.0, c=0.0, rate=0.0, spot=1.0):
+    return JumpToDefaultCev.from_volatility(spot, volatility, beta, b, c, rate)
+
+
+def black_scholes(strike, volatility, rate, maturity, sign=1):
+    deviation = volatility * np.sqrt(maturity)
+    d1 = (rate * maturity - np.log(strike)) / deviation + deviation / 2
+    return sign * (ndtr(sign * d1) - strike * np.exp(-rate * maturity) * ndtr(sign * (d1 - deviation)))
+
+
+def random_options(seed, count, largest_z):
+    """Firms with a spot of 1, and strikes up to six standard deviations from the forward."""
+    rng = np.random.default_rng(seed)
+
+    def scale(low, high):
+        return math.exp(rng.uniform(math.log(low), math.log(high)))
+
+    while count:
+        volatility, maturity = scale(0.05, 5), scale(0.003, 30)
+        beta = rng.choice([scale(1e-3, 1), rng.uniform(), 1.0])
+        b, c = rng.choice([0.0, scale(1e-3, 0.5)]), rng.choice([0.0, scale(1e-3, 20)])
+        rate = rng.choice([-b, rng.uniform(-0.05, 0.1)])
+        deviation = volatility * math.sqrt(maturity)
+        if 0.5 / (beta * deviation) ** 2 < largest_z:
+            count -= 1
+            yield firm(volatility, beta, b, c, rate), math.exp(rng.uniform(-6, 6) * min(deviation, 1.5)), maturity
+
+
+def exact_call_and_put(model, strike, maturity, digits=60):
+    """Eq. 26 to 31 term by term, with the missing discount restored, and the put by parity."""
+    with mpmath.workdps(digits):
+        sigma, beta, b, c, rate, strike, time = map(
+            mpmath.mpf, (model.sigma, model.beta, model.b, model.c, model.rate, strike, maturity)
+        )
+        decay = 2 * beta * (rate + b)
+        tau = sigma**2 * (-mpmath.expm1(-decay * time) / decay if decay else time)
+        alpha, half_delta = 1 / (beta**2 * tau), (2 * c + 1) / (2 * beta) + 1
+        k = alpha * strike ** (2 * beta) * mpmath.exp(-decay * time)
+
+        def phi(p):
+            shape, total = half_delta + p, 0
+            weight = mpmath.exp(-alpha / 2) / mpmath.gamma(half_delta)
+            tail, power = mpmath.gammainc(shape, k / 2), (k / 2) ** shape * mpmath.exp(-k / 2)
+            for n in range(int(alpha / 2 + 15 * mpmath.sqrt(alpha) + 100)):
+                total += weight * tail
+                tail, power = (shape + n) * tail + power, power * k / 2
+                weight *= alpha / 2 / ((n + 1) * (half_delta + n))
+            return 2**p * total
+
+        call = phi(0) - strike * mpmath.exp(-(rate + b) * time) * alpha ** (1 / (2 * beta)) * phi(-1 / (2 * beta))
+        return float(call), float(call - 1 + strike * mpmath.exp(-rate * time))
+
+
+def test_reference_table():
+    for row in reference("cev_call"):
+        strike, maturity, expected = row.pop("strike"), row.pop("maturity"), row.pop("expected")
+        assert call_price(JumpToDefaultCev(**row), strike, maturity) == pytest.approx(expected, abs=1e-13 * row["spot"])
+
+
+def test_calls_of_table_1():
+    rows = [row for row in reference("le_table1") if row["quantity"] == "call"]
+    assert len(rows) == 96
+    for row in rows:
+        model = firm(row["initial_vol"], row["beta"], row["b"], row["c"], 0.02, spot=10)
+        assert call_price(model, row["strike"], row["months"] / 12) == pytest.approx(row["exact"], abs=1e-7)
+
+
+def test_small_prices_keep_their_digits():
+    for model, strike, maturity in random_options(seed=1, count=60, largest_z=2000):
+        expected = exact_call_and_put(model, strike, maturity)
+        assert option_price(model, strike, maturity, [True, False]) == pytest.approx(expected, rel=1e-10, abs=1e-40)
+
+
+@pytest.mark.parametrize("beta", [0.05, 0.5, 1.0])
+def test_plain_cev_agrees_with_quantlib(beta):
+    today = ql.Settings.instance().evaluationDate
+    engine = ql.AnalyticCEVEngine(
+        1.0, 0.6, 1 - beta, ql.YieldTermStructureHandle(ql.FlatForward(today, 0.0, ql.Actual365Fixed()))
+    )
+    for strike in (0.5, 1.0, 1.7):
+        for kind, ours in ((ql.Option.Call, call_price), (ql.Option.Put, put_price)):
+            option = ql.VanillaOption(ql.PlainVanillaPayoff(kind, strike), ql.EuropeanExercise(today + 730))
+            option.setPricingEngine(engine)
+            assert ours(firm(0.6, beta), strike, 2) == pytest.approx(option.NPV(), abs=1e-12)
+
+
+@pytest.mark.parametrize("beta", [0.0, 1e-300, 1e-29, 1e-18, 1e-12, 1e-8, 1e-4])
+def test_the_limit_is_black_scholes_at_the_risky_rate(beta):
+    strikes, times = np.array([0.3, 0.9, 1.0, 1.1, 1.2, 4.0]), np.array([[0.01], [1.0], [10.0]])
+    expected = black_scholes(strikes, 0.4, 0.03 + 0.02 + 0.3 * 0.4**2, times)
+    prices = call_price(firm(0.4, beta, 0.02, 0.3, 0.03), strikes, times)
+    assert prices == pytest.approx(expected, abs=beta + 1e-14)
+
+
+def test_prices_are_smooth_in_beta_where_the_method_changes():
+    betas = math.sqrt(0.5 / (500 * 0.09)) + np.linspace(-1e-6, 1e-6, 8)
+    prices = [call_price(firm(0.3, beta, c=0.4), [0.6, 1.0, 1.03, 1.06, 1.6], 1.0) for beta in betas]
+    assert np.abs(np.diff(prices, 2, axis=0)).max() < 5e-14
+
+
+def test_no_arbitrage_and_scale():
+    strikes = np.geomspace(1e-4, 1e4, 81)
+    for model, _, maturity in random_options(seed=2, count=300, largest_z=math.inf):
+        calls, puts = call_price(model, strikes, maturity), put_price(model, strikes, maturity)
+        today = strikes * math.exp(-model.rate * maturity)
+        assert calls - puts == pytest.approx(1 - today, rel=1e-11, abs=1e-11)
+        assert np.all((calls >= 0) & (calls <= 1 + 1e-12) & (puts >= 0))
+        slopes = np.diff(calls) / np.diff(today)
+        assert np.all(slopes <= 1e-7)
+        assert np.all(np.diff(slopes) >= -1e-7)
+        large = firm(model.volatility, model.beta, model.b, model.c, model.rate, spot=900)
+        assert call_price(large, 900 * strikes, maturity) / 900 == pytest.approx(calls, abs=1e-11)
+
+
+def test_at_expiry_the_price_is_the_payoff():
+    assert option_price(firm(0.4, 0.5, 0.1), [[0.5], [1], [2]], 0, [True, False]).tolist() == [[0.5, 0], [0, 0], [0, 1]]
+
+
+def test_implied_volatility_inverts_black_scholes():
+    rng = np.random.default_rng(3)
+    volatility, maturity = np.exp(rng.uniform(-4, 0.7, 5000)), np.exp(rng.uniform(-6, 2.5, 5000))
+    strike = np.exp(0.03 * maturity + rng.uniform(-8, 8, 5000) * volatility * np.sqrt(maturity))
+    sign = np.where(strike > np.exp(0.03 * maturity), 1, -1)
+    price = black_scholes(strike, volatility, 0.03, maturity, sign)
+    assert implied_volatility(price, 1, strike, 0.03, maturity, sign > 0) == pytest.approx(volatility, rel=1e-9)
+
+
+def test_a_price_at_a_bound_implies_no_volatility():
+    assert np.isnan(implied_volatility([0.4, 0.5, 0.5 + 1e-15, 1 - 1e-15, 1.0, 1.1], 1, 0.5, 0, 1)).all()
+
+
+def test_the_smile_is_flat_only_for_a_lognormal_share():
+    strikes = np.geomspace(0.3, 3, 9)
+    assert model_implied_volatility(firm(0.25, 0.0, rate=0.05), strikes, 0.25) == pytest.approx(0.25, rel=1e-12)
+    assert np.all(np.diff(model_implied_volatility(firm(0.25, 0.4, 0.02, 0.1, 0.05), strikes, 0.25)) < 0)
