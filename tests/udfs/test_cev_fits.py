@@ -185,3 +185,15 @@ def test_american_quotes_of_a_cash_payer_give_back_the_firm():
     assert near["pd"] == pytest.approx(1 - call("LATTICE_SURVIVAL", *firm, 2, cash), abs=2e-3)
     assert ["no dividend after" in row["status"] for row in (near, far)] == [False, True]
     assert labelled("CEV_FIT", chain, 40, RATE, None, "puts=TRUE", cash)["rmse"] > 10 * fit["rmse"]
+
+
+def test_cash_paid_after_every_expiry_still_raises_the_default_probability():
+    cash = [[1.1 + 0.25 * n, 0.5] for n in range(16)]
+    terms = (generated(40.0), 40, RATE, None, None)
+    payer, other = (records("CEV_COMPARE", *terms, dividends) for dividends in (cash, None))
+    firm = (*true_firm(40.0), RATE, 5)
+    assert payer[0]["pd"] == pytest.approx(1 - call("LATTICE_SURVIVAL", *firm, cash, None, None, None, 6400), rel=3e-3)
+    for paying, not_paying in zip(payer, other, strict=True):
+        assert paying["rmse"] == pytest.approx(not_paying["rmse"], abs=1e-9)
+        assert paying["pd"] > not_paying["pd"]
+        assert paying["full-loss spread"] > not_paying["full-loss spread"]

@@ -137,8 +137,7 @@ def _read(rows: Rows, sides: list[Side]) -> Chain:
             sides = new_sides
             from_optionmetrics |= not _OPTIONMETRICS_HEADERS.isdisjoint(map(word, row))
         elif not sides or _is_text(row):
-            title = read_title(row)
-            said = Title(*(old if new is None else new for old, new in zip(said, title, strict=True)))
+            said = said._replace(**{key: new for key, new in read_title(row)._asdict().items() if new is not None})
         else:
             lines += _options_in(number, row, sides, said)
         above = row

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from creditxl_core.arrays import Floats, as_floats
+from creditxl_core.arrays import Floats
 from creditxl_core.equity.cev_calibration import Calibration, Model, Quotes, calibrate_all, closed_form
 from creditxl_core.equity.cev_options import implied_volatility
 from creditxl_core.equity.lattice_calibration import LatticePricer
@@ -131,7 +131,7 @@ def screen_chain(
 
 @functools.lru_cache(maxsize=32)
 def _calibrate(options: tuple[Option, ...], market: Market) -> Mapping[Model, Calibration]:
-    maturity, strike, price, is_call = (as_floats([option[place] for option in options]) for place in range(4))
+    maturity, strike, price, is_call = np.array([option[:4] for option in options], dtype=np.float64).T.copy()
     quotes = Quotes(market.spot, market.rate, maturity, strike, price, is_call.astype(bool))
     plain = not (market.american or market.pays_dividends)
     return calibrate_all(quotes, closed_form if plain else LatticePricer(market.dividends, market.american))

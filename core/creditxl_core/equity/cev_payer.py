@@ -4,32 +4,42 @@ A yield q only lowers the share's drift, so survival is the closed form at the r
 """
 
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import replace
 from functools import cache, partial
+from itertools import pairwise
 
-from creditxl_core.equity import lattice_prices
+from creditxl_core.arrays import Floats, as_floats
 from creditxl_core.equity.cev import JumpToDefaultCev
 from creditxl_core.equity.cev_calibration import Calibration
 from creditxl_core.equity.cev_calibration_ranges import HorizonRange, Interval, rmse_limit
 from creditxl_core.equity.cev_calibration_region import Quantity, Region
-from creditxl_core.equity.lattice import Premium
+from creditxl_core.equity.lattice import Lattice, Premium, Resolution
 from creditxl_core.equity.lattice_model import Dividends, LatticeFirm
-from creditxl_core.market.cds_legs import SMALLEST_LEG, cds_legs
+from creditxl_core.equity.lattice_prices import extrapolate
+from creditxl_core.errors import ConvergenceError, DomainError
+from creditxl_core.market.cds_legs import SMALLEST_LEG, CdsLegs, cds_legs
+
+# Far finer than options can place a default probability, and reached in a small part of the time full accuracy takes.
+_RELATIVE_ERROR, _ABSOLUTE_ERROR = 2e-3, 1e-6
+_STEPS, _SPLITS = 100, (1, 4, 16, 64, 256)
+_FINEST_RMSE = 1e-8  # per unit of spot; closer fits than this are not told apart
 
 
 def default_probability(firm: JumpToDefaultCev, dividends: Dividends, horizon: float) -> float:
     if dividends.cash_by(horizon):
-        return 1.0 - lattice_prices.survival(LatticeFirm.from_cev(firm, dividends), horizon)
+        return min(_settled(lambda lattice: 1.0 - lattice.survival(), firm, dividends, horizon), 1.0)
     return float(_net_of_yield(firm, dividends).default_probability(horizon))
 
 
 def full_loss_spread(firm: JumpToDefaultCev, dividends: Dividends, horizon: float, *, accrued: bool = False) -> float:
+    def on_lattice(lattice: Lattice) -> Floats:
+        legs = lattice.cds_legs(1.0, 0.0, Premium.ACCRUED if accrued else Premium.QUARTERLY)
+        return as_floats([_spread(CdsLegs(*legs))])
+
     if dividends.cash_by(horizon):
-        premium = Premium.ACCRUED if accrued else Premium.QUARTERLY
-        legs = lattice_prices.cds_legs(LatticeFirm.from_cev(firm, dividends), horizon, 1.0, 0.0, premium)
-    else:
-        legs = cds_legs(_net_of_yield(firm, dividends).log_survival, firm.rate, horizon, accrued=accrued)
-    return legs.protection / max(legs.annuity, SMALLEST_LEG)  # a trial point may default at once
+        return _settled(on_lattice, firm, dividends, horizon)
+    return _spread(cds_legs(_net_of_yield(firm, dividends).log_survival, firm.rate, horizon, accrued=accrued))
 
 
 def as_good_ranges(
@@ -46,7 +56,7 @@ def as_good_ranges(
     """
     horizons = list(horizons)
     spot = calibration.quotes.spot
-    region = Region(calibration, max(rmse_limit(calibration, tolerance=tolerance), 1e-8 * spot))
+    region = Region(calibration, max(rmse_limit(calibration, tolerance=tolerance), _FINEST_RMSE * spot))
     measures: tuple[Callable[..., float], ...] = (default_probability, partial(full_loss_spread, accrued=accrued))
     guides: dict[tuple[float, Callable[..., float]], Quantity] = {}
     for horizon in horizons:
@@ -68,3 +78,21 @@ def as_good_ranges(
 
 def _net_of_yield(firm: JumpToDefaultCev, dividends: Dividends) -> JumpToDefaultCev:
     return replace(firm, rate=firm.rate - dividends.annual_yield)
+
+
+def _spread(legs: CdsLegs) -> float:
+    return legs.protection / max(legs.annuity, SMALLEST_LEG)  # a trial point may default at once
+
+
+def _settled(value: Callable[[Lattice], Floats], firm: JumpToDefaultCev, dividends: Dividends, horizon: float) -> float:
+    payer = LatticeFirm.from_cev(firm, dividends)
+    values = (value(Lattice(payer, horizon, Resolution(_STEPS, split))) for split in _SPLITS)
+    estimates = (extrapolate(coarse, fine).item() for coarse, fine in pairwise(values))
+    with suppress(DomainError):  # the next lattice is too large
+        for earlier, estimate in pairwise(estimates):
+            if abs(estimate - earlier) <= _RELATIVE_ERROR * abs(estimate) + _ABSOLUTE_ERROR:
+                return max(float(estimate), 0.0)
+    raise ConvergenceError(
+        f"with cash dividends, default within {horizon:g} years cannot be valued to {_RELATIVE_ERROR:.1%}: "
+        "try a shorter tenor, or give the dividends as a yield"
+    )
