@@ -154,6 +154,7 @@ class DatedRecovery:
     concentration: float
     start: dt.date | None = None
     fitted: int = 0
+    held: bool = False  # the first stage held its concentration
 
 
 _KNOWN = Params("", DatedRecovery, {"mean_recovery": MEAN_RECOVERY, "concentration": CONCENTRATION})
@@ -194,6 +195,7 @@ def _regime(cells: dict[str, Any], number: int) -> DatedRecovery:
         read(CONCENTRATION, "concentration"),
         read(_DATE, "start") if number > 1 else None,
         0 if is_blank(errors[0]) else 1 if is_blank(errors[1]) else 2,
+        held=is_blank(errors[1]),
     )
 
 

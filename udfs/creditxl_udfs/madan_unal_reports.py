@@ -27,7 +27,18 @@ def recovery_table(pasted: PastedPanel, estimate: recovery_switches.Estimate, *,
     panel, switches = pasted.panel, len(estimate.regimes) - 1
     observed = panel.relative_spreads
     errors = observed - recovery_switches.fitted_relative_spreads(panel, estimate.recoveries)[:, None]
-    rows = [row for number, regime in enumerate(estimate.regimes, 1) for row in _regime_rows(pasted, number, regime)]
+    rows: Spill = []
+    for number, (regime, dates) in enumerate(zip(estimate.regimes, [None, *estimate.switch_ranges], strict=True), 1):
+        start, stop = regime.recovery.start, regime.recovery.stop
+        leeway = (
+            f"; {pasted.dates[dates[0]]} to {pasted.dates[dates[1]]} fit as well"
+            if dates and dates[0] < dates[1]
+            else ""
+        )
+        rows += [
+            [f"start_{number}", pasted.dates[start], f"{stop - start} dates{leeway}"],
+            *_regime_rows(pasted, number, regime),
+        ]
     rows += [
         ["switches", switches, f"added while significant at {LEVEL:.0%}" if chosen_by_tests else "fixed"],
         ["log_likelihood", estimate.models[switches].log_likelihood],
@@ -36,6 +47,7 @@ def recovery_table(pasted: PastedPanel, estimate: recovery_switches.Estimate, *,
     outside = float(np.mean((observed < 0.0) | (observed > 1.0)))
     warnings = {
         f"{outside:.0%} of relative spreads are outside 0 to 1: check the senior and junior columns": outside > 0.25,
+        "the last switch is not significant": switches > 0 and not estimate.models[switches].is_significant,
         "a further switch is significant": any(model.is_significant for model in estimate.models[switches + 1 :]),
     }
     return _table(pasted, rows, errors, "of the relative spread", errors.size, warnings)
@@ -60,7 +72,6 @@ def _regime_rows(pasted: PastedPanel, number: int, regime: Regime) -> Spill:
     reach = "95%, over every concentration that fits" if regime.open_range else "95%"
     terms = pasted.panel.maturities.mean(axis=0)
     return [
-        [f"start_{number}", pasted.dates[recovery.start], f"{recovery.stop - recovery.start} dates"],
         [f"mean_recovery_{number}", recovery.mean, mean_note],
         [f"mean_recovery_{number}_std_error", _error(regime.mean_error), given],
         [f"mean_recovery_{number}_low", low, reach],
@@ -110,7 +121,7 @@ def arrival_table(pasted: PastedPanel, estimate: arrival_gmm.Estimate, seniority
     warnings = {
         "the J test rejects the model": estimate.p_value is not None and estimate.p_value < LEVEL,
         "too many instruments for so few dates": estimate.degrees_of_freedom * 3 > 2 * len(pasted.dates),
-        "c and its error take the held concentration as known": held,
+        "c rests on a held concentration": held,
     }
     unit = f"of the {seniority} debt's survival yield, as a share of the fitted one"
     return _table(pasted, rows, estimate.errors, unit, estimate.observations, warnings)
@@ -135,11 +146,11 @@ def _table(
     persistent = rmse > 100 * LEAST_NOISE and carried > 2.6 / math.sqrt(len(errors))
     on_bound, unidentified = _noted(rows, "on its bound"), _noted(rows, _OPEN)
     checks = {
+        f"not pinned down: {unidentified}": bool(unidentified),
         **warnings,
         f"on a bound: {on_bound}": bool(on_bound),
-        f"errors persist (correlation {carried:.2f}), so standard errors and p-values are too small": persistent,
+        f"errors persist (correlation {carried:.2f}), so precision is overstated": persistent,
         f"rows dropped: {len(pasted.dropped)}": bool(pasted.dropped),
-        f"not pinned down: {unidentified}": bool(unidentified),
     }
     status = "; ".join(warning for warning, applies in checks.items() if applies) or "ok"
     return [

@@ -162,11 +162,9 @@ def describe(maximum: Maximum, observed: Floats, senior_share: Floats) -> Regime
 
 
 def _standard_errors(recovery: Recovery, noise: Floats, senior_share: Floats) -> list[float]:
-    """From the information matrix, widened for weights that are themselves estimated (Meier's correction)."""
+    """From the information matrix, widened to Student's variance and for weights that are themselves estimated."""
     dates, precision = senior_share.size, np.sum(noise**-2.0)
-    shares = noise**-2.0 / precision
-    spare = dates - recovery.fitted / noise.size
-    widening = dates / spare * (1.0 + 4.0 * np.sum(shares * (1.0 - shares)) / spare)
+    widening = dates / (dates - 3.0) * (1.0 + 2.0 * (1.0 - 1.0 / noise.size) / (dates - 1.0))
     _, sizes, directions = np.linalg.svd(recovery.slopes(senior_share), full_matrices=False)
     variances = np.sum((directions / np.maximum(sizes, 1e-100)[:, None]) ** 2, axis=0) * widening / precision
     return [math.sqrt(variance) for variance in variances]

@@ -24,6 +24,7 @@ MAX_SWITCHES = 3
 SHORTEST_REGIME = 6  # dates; with fewer, a variance near zero would win any comparison
 LEVEL = 0.05
 DRAWS = 999
+_DATE_WITHIN_95 = -np.log(1.0 - np.sqrt(0.95))  # the fall in log likelihood that bounds a change point
 
 Edges = tuple[int, ...]  # the first date of each regime, and then the number of dates
 Places = np.typing.NDArray[np.intp]
@@ -60,6 +61,7 @@ class Estimate:
 
     regimes: list[Regime]
     models: list[Model]
+    switch_ranges: list[tuple[int, int]]  # the earliest and latest date of each switch that fit about as well
 
     @property
     def recoveries(self) -> list[Recovery]:
@@ -77,7 +79,12 @@ def estimate(panel: Panel, switches: int | None = None, concentration: float | N
             break
         chosen = model.switches
     observed = panel.relative_spreads
-    return Estimate([recovery_regime.describe(m, observed, panel.senior_share) for m in tried[chosen].maxima], tried)
+    maxima, ranges = tried[chosen].maxima, []
+    for earlier, later in pairwise(maxima):
+        dates, gains = _switch_gains(observed, panel.senior_share, earlier, later)
+        likely = dates[gains >= gains.max() - _DATE_WITHIN_95]
+        ranges.append((int(likely[0]), int(likely[-1])))
+    return Estimate([recovery_regime.describe(m, observed, panel.senior_share) for m in maxima], tried, ranges)
 
 
 def fitted_relative_spreads(panel: Panel, recoveries: Sequence[Recovery]) -> Floats:
@@ -126,20 +133,13 @@ class _Search:
         while True:
             before = model
             for index in range(1, len(edges) - 1):
-                date = self._best_switch(*model.maxima[index - 1 : index + 1])
-                moved = self.model((*model.edges[:index], date, *model.edges[index + 1 :]))
-                model = moved if moved.log_likelihood > model.log_likelihood else model
+                dates, gains = _switch_gains(self._observed, self._share, *model.maxima[index - 1 : index + 1])
+                # Each fit favours the dates it was made on, so the runner-up is refitted too.
+                for date in dates[np.argsort(-gains)[:2]].tolist():
+                    moved = self.model((*model.edges[:index], date, *model.edges[index + 1 :]))
+                    model = moved if moved.log_likelihood > model.log_likelihood else model
             if model is before:
                 return model
-
-    def _best_switch(self, earlier: Maximum, later: Maximum) -> int:
-        dates = slice(earlier.recovery.start, later.recovery.stop)
-        first, second = (
-            np.sum(-0.5 * (self._errors(maximum, dates) / maximum.noise) ** 2 - np.log(maximum.noise), axis=1)
-            for maximum in (earlier, later)
-        )
-        gains = np.cumsum(first - second)[SHORTEST_REGIME - 1 : -SHORTEST_REGIME]
-        return earlier.recovery.start + SHORTEST_REGIME + int(np.argmax(gains))
 
     def partitions(self, whole: Maximum) -> Iterator[Edges]:
         """The linearised model's best edges for each number of switches, by dynamic programming."""
@@ -183,6 +183,18 @@ class _Search:
             lower = 0.5 * min([recovery.concentration, *maximum.grid[maximum.admitted]])
             columns.append(relative_spread(recovery.mean, lower, share) - recovery.relative_spreads(share))
         return np.linalg.qr(np.column_stack(columns))[0]
+
+
+def _switch_gains(observed: Floats, share: Floats, earlier: Maximum, later: Maximum) -> tuple[Places, Floats]:
+    """The dates that the switch between two regimes could move to, and the log likelihood there, less a constant."""
+    span = slice(earlier.recovery.start, later.recovery.stop)
+
+    def log_densities(maximum: Maximum) -> Floats:
+        errors = observed[span] - maximum.recovery.relative_spreads(share[span])[:, None]
+        return np.asarray(np.sum(-0.5 * (errors / maximum.noise) ** 2 - np.log(maximum.noise), axis=1))
+
+    gains = np.cumsum(log_densities(earlier) - log_densities(later))[SHORTEST_REGIME - 1 : -SHORTEST_REGIME]
+    return span.start + SHORTEST_REGIME + np.arange(gains.size), gains
 
 
 def _split_gains(directions: Floats, errors: Floats) -> Floats:

@@ -137,7 +137,7 @@ def mu_arrival_fit(
     """Madan and Unal's second stage: c, the threshold and the volatility that set the arrival of default, by GMM,
     with standard errors and the J test."""
     estimate = _arrival(panel, recovery_fit, seniority, instruments, switch_dates)
-    return arrival_table(panel, estimate, seniority, held=any(regime.fitted == 1 for regime in recovery_fit))
+    return arrival_table(panel, estimate, seniority, held=any(regime.held for regime in recovery_fit))
 
 
 @worksheet_function(example=(_ILLUSTRATIVE, [[0.35, 20]]), costly=True)
