@@ -155,3 +155,14 @@ def test_refusals():
         calibrate(replace(quotes, strike=quotes.strike[1:]))
     with pytest.raises(DomainError, match="confidence is 95"):
         rmse_limit(calibrate(quotes, "IV"), confidence=95)
+
+
+@pytest.mark.parametrize("values", [(0.74, 1.0, 0.146, 1.15), (1.32, 1.0, 0.0, 0.98)])
+def test_one_expiry_leaves_a_long_curved_valley_that_still_holds_the_truth(values):
+    strike, maturity = 40 * np.exp(np.linspace(-0.3, 0.3, 25)), np.full(25, 0.9)
+    truth = JumpToDefaultCev.from_volatility(40, *values, 0.03)
+    noise = 4e-4 * np.random.default_rng(1).normal(size=25)
+    fitted = calibrate(Quotes(40, 0.03, maturity, strike, option_price(truth, strike, maturity) + noise, strike > 0))
+    assert np.sqrt(np.mean(noise**2)) < rmse_limit(fitted)
+    (found,) = as_good_ranges(fitted, [5])
+    assert found.default_probability.low - 1e-4 < truth.default_probability(5) < found.default_probability.high + 1e-4

@@ -4,10 +4,10 @@ The objective is the paper's, the unweighted sum of squared price errors. The un
 c. Volatility stands in for the paper's σ = volatility × spot^β, so the search is the same at any share price and needs
 no cap on σ. A parameter may rest on a bound, where the paper discards the fit.
 
-Model IV is fitted first, from the Black-Scholes volatility at the money with a high β and with a low one. II and III
-start from IV, and I from the better of those. A skew can come from β or from jumps, so each also starts where jumps
-explain it. A model keeps the fit of one that it contains unless it finds a better one, so it is never worse. No step is
-random.
+Each model is searched from two starts. IV begins at the Black-Scholes volatility at the money, with a high β and a low
+one. A skew can come from β or from jumps, so II and III begin at IV's fit and at a point where jumps explain it. Model
+I begins at the fits of II and III. A model keeps the fit of one that it contains unless it finds a better one, so it is
+never worse. No step is random.
 """
 
 import math
@@ -30,6 +30,7 @@ from creditxl_core.numerics.least_squares import Fit, Parameter, fit
 _EXACT = 1e-11  # an RMSE, per unit of spot, that only generated prices reach
 _SAME_FIT = 1e-9  # a relative gain in squared error this small is the solver's noise
 _STEP = 1e-7
+_MAX_TRIALS = 2000  # ten is usual; one expiry of near-exact prices leaves a valley that takes hundreds
 
 
 @dataclass(frozen=True)
@@ -133,14 +134,16 @@ class _Search:
 
     def _fit(self, model: Model) -> Fit:
         if model not in self._fits:
-            inner = self._best_contained(model)
+            contained = self._contained(model)
+            inner = contained[0] if contained else None
             parameters = _parameters(model, *(inner.values.tolist() if inner else (self._volatility, 0.9, 0.0, 0.0)))
             best = fit(
                 self._errors,
                 parameters,
-                other_starts=self._other_starts(model),
+                other_starts=[self._second_start(model, contained)],
                 good_enough=_EXACT * self._quotes.spot,
                 step=_STEP,
+                max_evaluations=_MAX_TRIALS,
             )
             if inner and (best.sse >= inner.sse * (1.0 - _SAME_FIT) or inner.rmse <= _EXACT * self._quotes.spot):
                 jacobian = slopes(self._errors, parameters, inner.values, inner.residuals)
@@ -150,18 +153,21 @@ class _Search:
             self._fits[model] = best
         return self._fits[model]
 
-    def _best_contained(self, model: Model) -> Fit | None:
+    def _contained(self, model: Model) -> list[Fit]:
+        """The fits of the models one step smaller, the best first."""
         fits = []
         for inner in _CONTAINED[model]:
             with suppress(ConvergenceError):  # a larger model may still fit
                 fits.append(self._fit(inner))
-        return min(fits, key=lambda found: found.sse, default=None)
+        return sorted(fits, key=lambda found: found.sse)
 
-    def _other_starts(self, model: Model) -> list[dict[str, float]]:
+    def _second_start(self, model: Model, contained: list[Fit]) -> dict[str, float]:
         if not model.hazard_terms:
-            return [{"beta": 0.1}]
+            return {"beta": 0.1}
+        if len(contained) > 1 and contained[1].sse > contained[0].sse:
+            return contained[1].by_name
         volatility, weight = 0.8 * self._volatility, 0.4 / len(model.hazard_terms)
-        return [{"volatility": volatility, "beta": 0.2, "b": weight * volatility**2, "c": weight}]
+        return {"volatility": volatility, "beta": 0.2, "b": weight * volatility**2, "c": weight}
 
 
 def _parameters(model: Model, volatility: float, beta: float, b: float, c: float) -> tuple[Parameter, ...]:

@@ -3,6 +3,7 @@
 The set is a thin, curved valley, cut off by the parameters' bounds. It is first sampled along its length, by refitting
 at fixed values of β, which also finds any part that is cut off from the best fit. Each extreme is then sought from the
 best point known, by sequential quadratic programming in coordinates that make the valley locally round.
+Where the valley bends too sharply for that, the search walks along it instead, refitting with the quantity held.
 """
 
 from collections.abc import Callable
@@ -18,9 +19,10 @@ from creditxl_core.arrays import Floats, as_floats
 from creditxl_core.equity.cev import JumpToDefaultCev
 from creditxl_core.equity.cev_calibration import Calibration, firm_at, price_errors, slopes
 from creditxl_core.errors import ConvergenceError, ModelError
-from creditxl_core.numerics.least_squares import fit
+from creditxl_core.numerics.least_squares import Parameter, fit
 
 Quantity: TypeAlias = Callable[[JumpToDefaultCev], float]
+Objective: TypeAlias = Callable[[Floats], float]  # of volatility, beta, b and c
 
 _BETAS = (0.0, 0.25, 0.5, 0.75, 1.0)
 _MARGIN = 1e-4  # of the allowed rise in squared error: the search aims this far inside, so that it ends inside
@@ -60,31 +62,58 @@ class Region:
             self._maximise(lambda values: -quantity(firm_at(self._quotes, values)))
 
     def _profile_beta(self) -> None:
-        start = self.points[0]
+        volatility, slope, b, c = self._starting_at(self.points[0])
         for beta in _BETAS:
-            volatility, slope, b, c = (
-                replace(p, start=value) for p, value in zip(self._parameters, start.tolist(), strict=True)
-            )
             with suppress(ConvergenceError):  # this only suggests starts
                 fixed = (volatility, replace(slope, start=beta, free=False), b, c)
                 found = fit(self._price_errors, fixed, tolerance=1e-5, max_evaluations=50)
                 if found.sse <= self._limit:
                     self.points.append(found.values)
 
-    def _maximise(self, objective: Callable[[Floats], float]) -> None:
+    def _starting_at(self, values: Floats) -> list[Parameter]:
+        return [replace(p, start=value) for p, value in zip(self._parameters, values.tolist(), strict=True)]
+
+    def _maximise(self, objective: Objective) -> None:
         heights = [objective(point) for point in self.points]
         point, height = self.points[int(np.argmax(heights))], max(heights)
         for _ in range(_MAX_ROUNDS):
-            point, last = self._climb(objective, point), height
-            height = objective(point)
+            point, converged = self._climb(objective, point)
+            if not converged:
+                point = self._walk(objective, point, heights[0])
+            last, height = height, objective(point)
             if height - last <= _SETTLED * (height - heights[0]) + _NO_GAIN:
                 if height > max(heights):
                     self.points.append(point)
                 return
         raise ConvergenceError("the fits that are as good form too long a valley to search; give more options")
 
-    def _climb(self, objective: Callable[[Floats], float], start: Floats) -> Floats:
-        """The highest member met on one run of the optimiser, which sees a step from `start` along `axes`."""
+    def _walk(self, objective: Objective, point: Floats, at_best_fit: float) -> Floats:
+        """Refit with the objective held a stride higher. The stride grows while the fits are members, then shrinks."""
+        height = objective(point)
+        stride = max(height - at_best_fit, _SETTLED * abs(height))
+        while stride > _SETTLED * (height - at_best_fit) + _NO_GAIN:
+            point, last = self._held(objective, point, height + stride, stride), height
+            height = objective(point)
+            stride *= 2.0 if height > last + 0.5 * stride else 0.25
+        return point
+
+    def _held(self, objective: Objective, start: Floats, target: float, stride: float) -> Floats:
+        """The highest member met while refitting with the objective held near `target`."""
+        weight = 10.0 * np.sqrt(self._allowance) / stride
+        members = [(objective(start), start)]
+
+        def errors(values: Floats) -> Floats:
+            pricing, height = self._price_errors(values), objective(values)
+            if pricing @ pricing <= self._limit:
+                members.append((height, values))
+            return np.append(pricing, weight * (height - target))
+
+        with suppress(ConvergenceError):
+            fit(errors, self._starting_at(start), tolerance=1e-6, max_evaluations=50)
+        return max(members, key=lambda member: member[0])[1]
+
+    def _climb(self, objective: Objective, start: Floats) -> tuple[Floats, bool]:
+        """The highest member met on one run of the optimiser, which steps along `axes`, and whether it converged."""
         scaled = self._jacobian(start) * (self._scale / np.sqrt(self._allowance))
         _, sizes, directions = np.linalg.svd(scaled, full_matrices=False)
         axes = self._scale[:, None] * directions.T / np.hypot(sizes, 1.0)
@@ -115,10 +144,11 @@ class Region:
 
         unit = float(np.linalg.norm(rise_slope(start)))
         if unit < 1e-4 * _NO_GAIN:
-            return start
-        walls = np.vstack([axes, -axes]) / np.tile(np.linalg.norm(axes, axis=1), 2)[:, None]
-        gaps = np.concatenate([origin - self._lower, self._upper - origin]) / np.tile(np.linalg.norm(axes, axis=1), 2)
-        end = scipy.optimize.minimize(
+            return start, True
+        lengths = np.tile(np.linalg.norm(axes, axis=1), 2)
+        walls = np.vstack([axes, -axes]) / lengths[:, None]
+        gaps = np.concatenate([origin - self._lower, self._upper - origin]) / lengths
+        run = scipy.optimize.minimize(
             lambda step: -rise(values(step)) / unit,
             np.zeros(origin.size),
             jac=lambda step: -rise_slope(values(step)) / unit,
@@ -127,13 +157,13 @@ class Region:
                 {"type": "ineq", "fun": lambda s: room(values(s)) - _MARGIN, "jac": lambda s: room_slope(values(s))},
                 {"type": "ineq", "fun": lambda step: gaps + walls @ step, "jac": lambda _: walls},
             ),
-            options={"ftol": 0.1 * _MARGIN, "maxiter": 40},
-        ).x
+            options={"ftol": 0.1 * _MARGIN, "maxiter": 25},
+        )
         for share in 0.5 ** np.arange(20):  # a run that ended outside still shows the way
-            if room(values(share * end)) >= 0.0:
-                rise(values(share * end))
+            if room(values(share * run.x)) >= 0.0:
+                rise(values(share * run.x))
                 break
-        return max(members, key=lambda member: member[0])[1]
+        return max(members, key=lambda member: member[0])[1], bool(run.success)
 
     def _errors_at(self, values: Floats) -> Floats:
         key = values.tobytes()
