@@ -24,7 +24,8 @@ Indices = NDArray[np.intp]
 
 _SEPARATORS = ",;\t|"
 _HEADER_SEARCH_LINES = 100
-_PADDING = " \t\r\n\xa0\u202f\ufeff\u200b\x1a"
+_PADDING = " \t\r\n\xa0\u202f\ufeff\u200b\x1a\0"
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # as East Asian keyboards type ASCII
 _MARKED_ENCODINGS = {
     (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE): "utf-32",
     (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE): "utf-16",
@@ -94,6 +95,7 @@ class CsvFile:
         return Body(columns, np.array(lines, np.int32), misshapen)
 
     def _rows(self) -> Iterator[tuple[int, list[str]]]:
+        """Each with its line. One with nothing after its first cell is a blank or a footnote."""
         with _opened(self.path, self.encoding) as file:
             below_header = itertools.islice(file, self.header_line, None)
             reader = csv.reader(below_header, delimiter=self.separator, skipinitialspace=True)
@@ -103,7 +105,7 @@ class CsvFile:
                     next_line = self.header_line + reader.line_num + 1
                     if next_line > line + 1 and any(map(self._swallows_rows, cells)):
                         raise csv.Error
-                    if _tidy("".join(cells)) and not self._repeats_header(cells):
+                    if _tidy("".join(cells[1:])) and not self._repeats_header(cells):
                         yield line, cells
                     line = next_line
             except csv.Error:
@@ -135,7 +137,7 @@ def open_csv(path: Path, required: Sequence[Column], encoding: str | None) -> Cs
 
 
 def _tidy(text: str) -> str:
-    return text.strip(_PADDING)
+    return (text if text.isascii() else text.translate(_FULL_WIDTH)).strip(_PADDING)
 
 
 def _headings(cells: Iterable[str]) -> list[str]:

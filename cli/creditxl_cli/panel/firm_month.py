@@ -1,6 +1,7 @@
 """One firm-month of the study: the fit, its default probability, and the loss that the CDS quote then implies."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -23,7 +24,7 @@ _COLUMNS = (
     *("cds_spread", "full_loss_spread", "spot", "sigma", "beta", "b", "c", "rate", "volatility", "rmse"),
     *("options", "days", "cds_quotes", "doc_clause", "dropped", "note"),
 )
-_POOR_FIT = 0.1  # of the mean option price
+_WIDE_RANGE = 2.0  # the greatest default probability over the least
 
 
 @dataclass(frozen=True)
@@ -67,33 +68,34 @@ def _rows(job: Job) -> Iterator[Row]:
         yield from _unfitted(job, "no options", "the options file has none for this firm and month")
         return
     sample = screened(job.options, method.filters)
+    counts = _counts(sample, job.options.unreadable)
     if len(sample) < method.min_options:
-        status = "bad data" if len(sample) + job.options.unreadable >= method.min_options else "too few options"
-        status = status if job.options.columns["day"].size else "bad data"
+        is_spoilt = not sample.chains or len(sample) + job.options.unreadable >= method.min_options
+        status = "bad data" if is_spoilt else "too few options"
         reason = f"{len(sample)} options pass the filters, and {method.min_options} are needed"
-        yield from (row | _counts(sample) for row in _unfitted(job, status, reason))
+        yield from (row | counts for row in _unfitted(job, status, reason))
         return
     for model, fitted in _fits(sample, method.models).items():
         for maturity in method.maturities:
             if isinstance(fitted, ModelError):
-                yield _row(job, model, maturity, "fit failed", str(fitted)) | _counts(sample)
+                yield _row(job, model, maturity, "fit failed", str(fitted)) | counts
             else:
-                yield _fitted(job, fitted, maturity, sample.warning) | _counts(sample)
+                yield _fitted(job, fitted, maturity, sample.warnings(fitted)) | counts
 
 
 def _fits(sample: Sample, models: tuple[Model, ...]) -> dict[Model, Calibration | ModelError]:
-    quotes = sample.pooled
+    quotes, pricer = sample.pooled()
     try:
         if len(models) == 1:
-            return {models[0]: calibrate(quotes, models[0], sample.pricer)}
-        return dict(calibrate_all(quotes, sample.pricer))
+            return {models[0]: calibrate(quotes, models[0], pricer)}
+        return dict(calibrate_all(quotes, pricer))
     except ModelError as error:
         if len(models) == 1:
             return {models[0]: error}
     return {model: _fits(sample, (model,))[model] for model in models}  # one model's failure may spare the others
 
 
-def _fitted(job: Job, fitted: Calibration, maturity: float, warning: str) -> Row:
+def _fitted(job: Job, fitted: Calibration, maturity: float, warnings: list[str]) -> Row:
     firm, quote, accrued = fitted.firm, job.spreads[maturity], job.method.accrued
     figures: Row = {name: getattr(firm, name) for name in ("spot", "sigma", "beta", "b", "c", "rate", "volatility")}
     figures |= {"rmse": fitted.fit.rmse, "default_probability": float(firm.default_probability(maturity))}
@@ -106,18 +108,19 @@ def _fitted(job: Job, fitted: Calibration, maturity: float, warning: str) -> Row
     except ModelError as error:
         if quote.mean is not None:
             status, reason = "invalid LGD", str(error).partition("; set allow_invalid")[0]
-    notes = [reason, warning, *_doubts(fitted)]
     if job.method.ranges:
         try:
             figures |= _ranges(fitted, maturity, quote.mean, accrued)
+            if figures["default_probability_high"] > _WIDE_RANGE * figures["default_probability_low"]:
+                warnings = [*warnings, "the options do not pin down the default probability"]
         except ModelError as error:
-            notes.append(f"no ranges: {error}")
-    if status == OK and (warning or _is_poor(fitted)):
+            warnings = [*warnings, f"no ranges: {error}"]
+    if status == OK and warnings:
         status = "doubtful"
     finite = {name: float(value) for name, value in figures.items() if math.isfinite(value)}
     if "default_probability" not in finite:
         raise ConvergenceError("the fitted parameters are too extreme to give a default probability")
-    return _row(job, fitted.model, maturity, status, *notes) | finite
+    return _row(job, fitted.model, maturity, status, reason, *warnings, *_loose_parameters(fitted)) | finite
 
 
 def _ranges(fitted: Calibration, maturity: float, spread: float | None, accrued: bool) -> Row:
@@ -126,13 +129,7 @@ def _ranges(fitted: Calibration, maturity: float, spread: float | None, accrued:
     return dict(zip(_RANGES, (end for interval in intervals for end in (interval.low, interval.high)), strict=False))
 
 
-def _is_poor(fitted: Calibration) -> bool:
-    return bool(fitted.fit.rmse > _POOR_FIT * fitted.quotes.price.mean())
-
-
-def _doubts(fitted: Calibration) -> Iterator[str]:
-    if _is_poor(fitted):
-        yield f"poor fit: the RMSE is {fitted.fit.rmse / fitted.quotes.price.mean():.0%} of the mean option price"
+def _loose_parameters(fitted: Calibration) -> Iterator[str]:
     if on_bound := fitted.fit.on_bound:
         yield f"on a bound: {', '.join(on_bound)}"
     if unidentified := fitted.fit.unidentified:
@@ -155,6 +152,7 @@ def _row(job: Job, model: Model, maturity: float, status: str, *notes: str) -> R
     }
 
 
-def _counts(sample: Sample) -> Row:
-    dropped = ", ".join(f"{rule}: {count}" for rule, count in sorted(sample.dropped.items()))
+def _counts(sample: Sample, unreadable: int) -> Row:
+    by_rule = sample.dropped + Counter(unreadable=unreadable)
+    dropped = ", ".join(f"{rule}: {count}" for rule, count in sorted(by_rule.items()))
     return {"options": len(sample), "days": len(sample.days), "dropped": dropped}

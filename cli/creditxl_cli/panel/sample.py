@@ -4,7 +4,7 @@ import datetime as dt
 import math
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass
 from itertools import pairwise
 
 import numpy as np
@@ -12,12 +12,13 @@ import numpy as np
 from creditxl_cli.panel.options_file import MonthOfOptions
 from creditxl_cli.panel.sources import mean
 from creditxl_core.arrays import Floats
-from creditxl_core.equity.cev import JumpToDefaultCev
-from creditxl_core.equity.cev_calibration import Quotes, closed_form
-from creditxl_core.equity.option_filters import DAYS_A_YEAR, Filters, screen
+from creditxl_core.equity import cev_pooled
+from creditxl_core.equity.cev_calibration import Calibration, Pricer, Quotes
+from creditxl_core.equity.option_filters import DAYS_A_YEAR, Filters
 from creditxl_core.errors import DomainError
 from creditxl_udfs.option_chain import Chain
 from creditxl_udfs.option_chain_columns import Line
+from creditxl_udfs.option_chain_fit import ScreenedChain, screen_chain
 
 _SPOT_SPREAD = 1.05  # quotes taken minutes apart may see slightly different share prices
 _SPLIT = 1.4  # a 3-for-2 split moves the price by 1.5
@@ -25,46 +26,44 @@ _SPLIT = 1.4  # a 3-for-2 split moves the price by 1.5
 
 @dataclass(frozen=True)
 class Sample:
-    days: list[Quotes]
-    dropped: Counter[str]
+    chains: list[ScreenedChain]
+    days: list[Quotes]  # what is kept of each chain that has anything kept
 
     def __len__(self) -> int:
         return sum(day.price.size for day in self.days)
 
-    @property
-    def pooled(self) -> Quotes:
-        """All the days' options, beside the month's mean share price and rate. Price them with `pricer`."""
+    def pooled(self) -> tuple[Quotes, Pricer]:
+        """The fitted firm stands at the month's mean share price and rate, to match its mean CDS spread."""
         spot, rate = (mean(np.array(values)) for values in zip(*((d.spot, d.rate) for d in self.days), strict=True))
-        arrays = zip(*((day.maturity, day.strike, day.price, day.is_call) for day in self.days), strict=True)
-        return Quotes(spot, rate, *map(np.concatenate, arrays))
-
-    def pricer(self, firm: JumpToDefaultCev, _: Quotes) -> Floats:
-        """σ, β, b and c hold for the month, and each option is priced at its own day's share price and rate."""
-        return np.concatenate([closed_form(replace(firm, spot=day.spot, rate=day.rate), day) for day in self.days])
+        return cev_pooled.pooled(self.days, spot, rate)
 
     @property
-    def warning(self) -> str:
+    def dropped(self) -> Counter[str]:
+        judged = (pair for day in self.chains for pair in zip(day.chain.lines, day.drops, strict=True))
+        return Counter(line.fault or drop.rule for line, drop in judged if drop)
+
+    def warnings(self, fitted: Calibration) -> list[str]:
+        """Those that a worksheet would give, and any sign of a split, across which one σ cannot hold."""
+        kept = tuple(line for day in self.chains for line in day.kept)
+        found = ScreenedChain(Chain(kept), self.chains[0].market, (None,) * len(kept)).warnings(fitted)
         for before, after in pairwise(day.spot for day in self.days):
             if not 1 / _SPLIT < after / before < _SPLIT:
-                return f"the share price jumps from {before:g} to {after:g}: if that is a split, the fit is wrong"
-        return ""
+                return [*found, f"the share price jumps from {before:g} to {after:g}: across a split the fit is wrong"]
+        return found
 
 
 def screened(month: MonthOfOptions, filters: Filters) -> Sample:
-    days, dropped = [], Counter({"unreadable": month.unreadable})
+    chains, days = [], []
     for day in np.unique(month.columns["day"]):
         rows = month.columns["day"] == day
         columns = {name: values[rows] for name, values in month.columns.items()}
         date, rate = dt.date.fromordinal(int(day)), mean(columns["rate"])
         spot = _one_spot(columns["spot"], date)
-        chain = Chain(tuple(_lines(columns)), from_optionmetrics=month.from_optionmetrics).seen_on(date, spot)
-        dropped.update(line.fault for line in chain.lines if line.fault)
-        options = [chain.option(line) for line in chain.lines if not line.fault]
-        drops = screen(options, spot, rate, filters)
-        dropped.update(drop.rule for drop in drops if drop)
-        if kept := [option[:4] for option, drop in zip(options, drops, strict=True) if drop is None]:
+        chain = Chain(tuple(_lines(columns)), from_optionmetrics=month.from_optionmetrics)
+        chains.append(screen_chain(chain, spot, rate, date, asdict(filters), None, "european"))
+        if kept := [(line.expiry, line.strike, line.price, line.is_call) for line in chains[-1].kept]:
             days.append(Quotes(spot, rate, *map(np.array, zip(*kept, strict=True))))
-    return Sample(days, +dropped)
+    return Sample(chains, days)
 
 
 def _one_spot(spots: Floats, date: dt.date) -> float:

@@ -105,7 +105,8 @@ class Source:
                 with suppress(ModelError):
                     if not has_unit(text):
                         bare[text] = read_number(spellings.with_decimal_point(text, marks))
-            unit = spellings.quote_unit(cells.heading, list(bare.values()), stated, option, usual_below)
+            by_row = np.array([bare.get(text, np.nan) for text in cells.texts])[cells.codes]
+            unit = spellings.quote_unit(cells.heading, by_row, stated, option, usual_below)
         suffix = "" if unit is QuoteUnit.DECIMAL else unit
         if bare and not (stated or suffix):
             self.notes.append(f"{self._where(column.name)} is read as decimals, so 0.012 is 1.2%; see {option}")

@@ -2,19 +2,21 @@
 
 import datetime as dt
 import re
-import statistics
 from collections.abc import Iterable
 from contextlib import suppress
 
+import numpy as np
+
 from creditxl_cli.panel.choices import DateOrder, DecimalMark, QuoteUnit
 from creditxl_cli.panel.errors import PanelError
+from creditxl_core.arrays import Floats
 from creditxl_core.errors import ModelError
 from creditxl_udfs.cells import UnreadableError, show
 from creditxl_udfs.typed_dates import read_date
 
 _NUMERIC_DATE = re.compile(r"'?(\d{1,2})([-/. ]) ?(\d{1,2})\2 ?(\d{4}|\d{2})(?!\d).*")
 _MONTH_ALONE = re.compile(r"((?:19|20)\d\d)[-/.m]?(\d\d)|([^\W\d]{3,}|\d\d?)[-/. ]+(\d{4})", re.IGNORECASE)
-_DIGITS = re.compile(r"[\d.,]*\d")
+_DIGITS = re.compile(r"[0-9.,]*[0-9]")
 _EITHER_READING = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _MARKS = {".": DecimalMark.POINT, ",": DecimalMark.COMMA}
 _UNIT_IN_HEADING = {
@@ -103,22 +105,22 @@ def _digits(text: str) -> str:
     return found[0] if found else ""
 
 
-def quote_unit(heading: str, bare: list[float], stated: QuoteUnit | None, option: str, usual_below: float) -> QuoteUnit:
-    """The unit of a column's `bare` numbers, those with no % or bp of their own.
+def quote_unit(heading: str, bare: Floats, stated: QuoteUnit | None, option: str, usual_below: float) -> QuoteUnit:
+    """The unit of a column's `bare` numbers, those with no % or bp of their own. NaN is ignored.
 
     With no word from the heading or from `option` they are decimals, if their median is below `usual_below`.
     """
     headed = next((unit for unit, mark in _UNIT_IN_HEADING.items() if mark.search(heading.lower())), None)
     if stated and headed and stated != headed:
         raise PanelError(f"the heading says {headed} and {option} says {stated}; change one")
-    sizes = [abs(number) for number in bare if number]
-    if stated or not sizes:
+    sizes = np.abs(bare[np.abs(bare) > 0])
+    if stated or not sizes.size:
         return stated or headed or QuoteUnit.DECIMAL
-    if headed and max(sizes) < _SMALLEST_LIKELY[headed]:
+    if headed and sizes.max() < _SMALLEST_LIKELY[headed]:
         raise PanelError(
-            f"its largest value is {max(sizes):g}, which looks like a decimal; "
+            f"its largest value is {sizes.max():g}, which looks like a decimal; "
             f"take the unit out of the heading, or confirm it with {option} {headed}"
         )
-    if not headed and (typical := statistics.median_high(sizes)) >= usual_below:
+    if not headed and (typical := np.median(sizes)) >= usual_below:
         raise PanelError(f"the unit of values such as {typical:g} is not stated; add {option} bp, percent or decimal")
     return headed or QuoteUnit.DECIMAL
