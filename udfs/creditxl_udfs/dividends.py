@@ -84,7 +84,9 @@ class DividendsKind(Whole):
         today = first if any(when == first and amount is None for when, amount, _ in given) else None
         for when, amount, row in given:
             if amount is None and when not in (today, 0.0):
-                raise UnreadableError(f"{name}, row {row}: the amount is blank")
+                raise UnreadableError(
+                    f"{name}, row {row}: the amount is blank; only a valuation date, the earliest, may be"
+                )
         return PastedDividends(name, 0.0, tuple(Point(*row) for row in given if row[1] is not None), today)
 
 

@@ -28,6 +28,7 @@ from creditxl_core.errors import DomainError
 from creditxl_core.market.cds_legs import payment_times
 
 MAX_WORK = 4e8  # nodes × steps: a few seconds
+_BRANCHING_COST = 15.0  # of working out a node's branches, beside that of rolling a value along them
 
 _NO_EXERCISE, _NO_FLOWS = np.empty((0, 0)), np.empty((0, 0, 0))
 _NO_MOVES = Branches(np.empty((0, 3), np.uint32), np.empty((0, 3)))
@@ -41,7 +42,7 @@ class Premium(StrEnum):
 
 @dataclass(frozen=True)
 class Resolution:
-    """About `steps` steps, each then cut in `split`. So every stretch between two dates is refined alike.
+    """About `steps` steps, each then cut in `split`, a square. So every stretch between dates is refined alike.
 
     Nodes that are `aligned` with a share price of 0 converge better, but move by small jumps as the parameters change.
     """
@@ -78,18 +79,19 @@ class Lattice:
         axis, gap = ShareAxis(firm), spacing(maturity / resolution.steps)
         gap = (axis.aligned(gap) if resolution.aligned else gap) / math.sqrt(resolution.split)
         self.shares, reaches_zero = axis.nodes(self.rates, maturity, gap)
-        if self.rates.size * self.shares.size * steps * (4 if firm.hazard_moves_with_time else 1) > MAX_WORK:
+        rebranching = _BRANCHING_COST / math.sqrt(resolution.split) if firm.hazard_moves_with_time else 0.0
+        if self.rates.size * self.shares.size * steps * (1 + rebranching) > MAX_WORK:
             raise DomainError(f"a lattice of {steps:,} steps is too large for these inputs")
         self._floor = 0 if reaches_zero else 1
         self._living = np.maximum(self.shares, self.shares[1])  # stands in for node 0, where volatility has no value
-        self._volatilities = firm.volatility(self._living)
 
     def hazards(self, time: float) -> Floats:
         return self.firm.hazard(self._living, self.rates[:, None], time) + np.zeros((self.rates.size, 1))
 
     def share_moves(self, time: float, step: float) -> Branches:
         growths = self.rates - self.firm.dividends.annual_yield
-        return share_branches(self.shares, self._floor, self._volatilities, growths, self.hazards(time), step)
+        variances = self.firm.return_variance(self._living, step)
+        return share_branches(self.shares, self._floor, variances, growths, self.hazards(time), step)
 
     def rate_moves(self, step: float) -> Branches:
         if self.firm.cir is None or self.rates.size == 1:
@@ -99,11 +101,16 @@ class Lattice:
     def options(self, strikes: Floats, signs: Floats, *, american: bool) -> Floats:
         """Calls, of sign 1, and puts, of sign −1: eq. 12 to 14. After default the share is worth 0."""
         gains = signs * (self.shares[:, None] - strikes)
-        values = positive_part(gains + np.zeros((self.rates.size, 1, 1)))
+        last_dividend = self.firm.dividends.cash_by(self.maturity).get(self.maturity, 0.0)
+        payoffs = signs * (ex_dividend(self.shares, last_dividend)[:, None] - strikes)
+        values = positive_part(
+            (np.maximum(payoffs, gains) if american else payoffs) + np.zeros((self.rates.size, 1, 1))
+        )
         for stretch in self._stretches():
-            values = self._before_dividend(values, stretch.dividend)
-            if american and stretch.dividend:
-                values += positive_part(gains - values) * (signs > 0)  # a call's last chance of the dividend
+            if stretch.dividend and stretch.end < self.maturity:
+                values = self._before_dividend(values, stretch.dividend)
+                if american:
+                    values += positive_part(gains - values) * (signs > 0)  # a call's last chance of the dividend
             values = self._roll(values, stretch, exercise=gains if american else _NO_EXERCISE)
         return self._today(values)
 
@@ -119,42 +126,54 @@ class Lattice:
         """Protection against a loss of a0 + a1·h, held within 0 and 1, and a premium of 1 a year: eq. 16 to 22."""
         dates = [0.0, *([] if premium is Premium.CONTINUOUS else payment_times(self.maturity).tolist())]
         coupons = {end: end - start for start, end in pairwise(dates)}
+        accrues = premium is Premium.ACCRUED
+
+        def elapsed(time: float) -> float:
+            return time - max(date for date in dates if date <= time)
+
         values = np.zeros((self.rates.size, self.shares.size, 2))
         for stretch in self._stretches(dates):
+            losses = np.clip(a0 + a1 * self.hazards(stretch.middle), 0.0, 1.0)
+            if a1 and self.firm.hazard_explodes_at_zero:
+                losses[:, 0] = a1 > 0
+            # A dividend can leave the share between the nodes next to default, where the legs tend to what it pays.
+            values[:, 0, 0], values[:, 0, 1] = losses[:, 0], accrues * elapsed(stretch.end)
             values = self._before_dividend(values, stretch.dividend)
+            values[:, 0] = 0.0
             values[:, 1:, 1] += coupons.get(stretch.end, 0.0)
+
             moves = self.share_moves(stretch.middle, stretch.step)
-            defaults = self._default_chances(moves)
-            flows = np.stack((defaults * np.clip(a0 + a1 * self.hazards(stretch.middle), 0.0, 1.0), defaults), axis=2)
+            jumps, falls = self._default_chances(moves)
+            flows = np.stack((jumps * losses + falls * losses[:, :1], jumps + falls), axis=2)
             weights = np.ones((stretch.steps, 2))
             if premium is Premium.CONTINUOUS:
-                flows[:, :, 1] = stretch.step * (1 - defaults / 2)
+                flows[:, :, 1] = stretch.step * (1 - (jumps + falls) / 2)
             else:
-                elapsed = stretch.start - max(date for date in dates if date <= stretch.start)
-                accruals = elapsed + stretch.step * (np.arange(stretch.steps) + 0.5)
-                weights[:, 1] = accruals if premium is Premium.ACCRUED else 0.0
+                weights[:, 1] = accrues * (elapsed(stretch.start) + stretch.step * (np.arange(stretch.steps) + 0.5))
             flows *= np.exp(-self.rates * stretch.step / 2)[:, None, None]
             flows[:, 0] = 0.0
             discounts = np.exp(-self.rates * stretch.step)
             values = roll_back(values, moves, self.rate_moves(stretch.step), discounts, _NO_EXERCISE, flows, weights)
         return self._today(values)
 
-    def _default_chances(self, moves: Branches) -> Floats:
-        """p^d of section 3.3: by the jump, or by a branch to 0."""
-        surviving = (moves.probabilities * (moves.targets > 0)).sum(axis=1)
-        return np.maximum(1.0 - surviving, 0.0).reshape(self.rates.size, -1)
+    def _default_chances(self, moves: Branches) -> tuple[Floats, Floats]:
+        """The two parts of section 3.3's p^d: the jump, and a branch to 0."""
+        down, level, up = moves.probabilities.T
+        jumps, falls = np.maximum(1.0 - down - level - up, 0.0), down * (moves.targets[:, 0] == 0)
+        return jumps.reshape(self.rates.size, -1), falls.reshape(self.rates.size, -1)
 
     def _stretches(self, dates: Iterable[float] = ()) -> Iterator[_Stretch]:
         """From maturity back to today, with a step ending on every ex-dividend date and on each of `dates`."""
-        cash = self.firm.dividends.cash_by(self.maturity)
+        cash, split = self.firm.dividends.cash_by(self.maturity), self._resolution.split
         for end, start in pairwise(sorted({0.0, self.maturity, *cash, *dates}, reverse=True)):
             count = math.ceil((end - start) / self.maturity * self._resolution.steps * (1 - 1e-9))
-            count *= self._resolution.split
             if not self.firm.hazard_moves_with_time:
-                yield _Stretch(start, end, count, cash.get(end, 0.0))
+                yield _Stretch(start, end, count * split, cash.get(end, 0.0))
                 continue
-            for number, (later, earlier) in enumerate(pairwise(np.linspace(end, start, count + 1).tolist())):
-                yield _Stretch(earlier, later, 1, 0.0 if number else cash.get(end, 0.0))
+            # Holding the hazard at a block's middle errs by the block's length squared, which is then like the step.
+            block = math.isqrt(split)
+            for number, (later, earlier) in enumerate(pairwise(np.linspace(end, start, count * block + 1).tolist())):
+                yield _Stretch(earlier, later, block, 0.0 if number else cash.get(end, 0.0))
 
     def _before_dividend(self, values: Floats, amount: float) -> Floats:
         return read_at(values, self.shares, self._floor, ex_dividend(self.shares, amount)) if amount else values

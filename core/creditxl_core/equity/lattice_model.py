@@ -84,8 +84,19 @@ class LatticeFirm:
     def hazard_moves_with_time(self) -> bool:
         return self.power_hazard is not None and self.power_hazard.alpha * self.power_hazard.time_weight != 0
 
+    @property
+    def hazard_explodes_at_zero(self) -> bool:
+        by_power = self.power_hazard is not None and self.power_hazard.alpha * self.power_hazard.gamma > 0
+        return by_power or (self.c > 0 and (self.beta > 0 or self.debt > 0))
+
     def volatility(self, share: _Values) -> _Values:
         return self.sigma * (share + self.debt) ** (1 - self.beta) / share
+
+    def return_variance(self, share: Floats, time: float) -> Floats:
+        """Over a short time, compounded as a lognormal's is, or else a share of small β would stall on its way to 0."""
+        convexity = (1 - self.beta) * (1 - 2 * self.beta) * self.sigma**2 / (share + self.debt) ** (2 * self.beta)
+        compounding = np.clip(convexity * time, 1e-300, 50.0)
+        return self.volatility(share) ** 2 * time * (np.expm1(compounding) / compounding)
 
     def hazard(self, share: _Values, rate: _Values, time: float) -> _Values:
         hazard = self.b + self.c * self.volatility(share) ** 2

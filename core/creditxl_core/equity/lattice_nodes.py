@@ -32,7 +32,7 @@ def rate_nodes(firm: LatticeFirm, maturity: float, step: float) -> Floats:
     if high - low < 1e-9:
         return np.array([firm.rate])
     # A rate that drifts far more than it diffuses would need too many nodes at the natural spacing.
-    gap = max(cir.rate_vol / 2, (high - low) / (40 * math.sqrt(maturity))) * spacing(step)
+    gap = max(cir.rate_vol / 2 * spacing(step), 3 * abs(expected - today) * step / maturity)
     places = np.arange(math.floor((low - today) / gap) - 1, math.ceil((high - today) / gap) + 2)
     roots = today + gap * places
     rates = np.where(places == 0, firm.rate, roots**2)[(roots > gap / 2) | (places >= 0)]
@@ -52,10 +52,9 @@ class ShareAxis:
         ratio = (share + self._firm.debt) / self._assets
         return (math.expm1(self._beta * math.log(ratio)) if ratio > 0 else -1.0) / (self._beta * self._scale)
 
-    def _rise(self, position: float) -> float:
-        """The share price at a position above today's."""
-        log_ratio = math.log1p(self._beta * self._scale * position) / self._beta
-        return self._firm.spot + self._assets * math.expm1(min(log_ratio, _LARGEST_LOG))
+    def _log_ratio(self, position: float) -> float:
+        """ln((S + D)/(today's S + D)) at a position above today's."""
+        return math.log1p(self._beta * self._scale * position) / self._beta
 
     def aligned(self, gap: float) -> float:
         """The nearest gap that makes 0 a whole number of gaps away, so that the time to reach it errs regularly."""
@@ -66,16 +65,16 @@ class ShareAxis:
         """Share prices with today's among them, after a first node at 0, and whether diffusion can reach that node."""
         low = min(self._lowest(rates[0], maturity), -gap)
         first = math.floor(max(low, self._zero - gap) / gap)
-        last = math.ceil(self._highest(rates, maturity) / gap) + 1
-        if last - first > _MAX_NODES:
-            raise DomainError("the share's drift is too large beside its volatility for a lattice of this maturity")
+        last = math.ceil(self._highest(maturity) / gap) + 1
+        if last - first > _MAX_NODES or self._log_ratio(last * gap) >= _LARGEST_LOG:
+            raise DomainError("the hazard or the volatility carries the share too far for a lattice of this maturity")
         places = np.arange(first, last + 1)
         # From a node very near 0, no three branches could give the share its variance.
         places = places[(places * gap > self._zero + gap / 2) | (places >= 0)]
         log_ratios = np.log1p(self._beta * self._scale * gap * places) / self._beta
-        shares = self._assets * np.exp(np.clip(log_ratios, -_LARGEST_LOG, _LARGEST_LOG)) - self._firm.debt
+        shares = self._assets * np.exp(log_ratios) - self._firm.debt
         shares[places == 0] = self._firm.spot
-        return np.concatenate(([0.0], shares[np.abs(log_ratios) < _LARGEST_LOG])), bool(places[0] > first)
+        return np.concatenate(([0.0], shares[log_ratios > -_LARGEST_LOG])), bool(places[0] > first)
 
     def _lowest(self, rate: float, maturity: float) -> float:
         firm = self._firm
@@ -84,13 +83,16 @@ class ShareAxis:
         drag = (1 - firm.beta) * self._scale * maturity  # twice Itô's term today, since it grows as the share falls
         return self.position(max(start, 1e-4 * firm.spot)) - _SHARE_REACH * math.sqrt(maturity) - drag
 
-    def _highest(self, rates: Floats, maturity: float) -> float:
+    def _highest(self, maturity: float) -> float:
         """The edge of the distribution weighted by the share price, as a call weighs it, followed through time."""
         firm, step, position = self._firm, maturity / _ENVELOPE_STEPS, 0.0
-        rate = float(firm.rate + rates[-1]) / 2
+        rate = firm.rate
+        if firm.cir is not None:
+            mean, variance = firm.cir.moments(np.array(rate), maturity)
+            rate = max(rate, float(mean)) + 2 * math.sqrt(variance)
         for number in range(_ENVELOPE_STEPS):
             position += _SHARE_REACH * math.sqrt(step) * (math.sqrt(number + 1) - math.sqrt(number))
-            share = self._rise(position)
+            share = firm.spot + self._assets * math.expm1(min(self._log_ratio(position), _LARGEST_LOG))
             growth = rate - firm.dividends.annual_yield + firm.hazard(share, rate, (number + 0.5) * step)
             drift = max(growth + firm.volatility(share) ** 2 / 2, 0.0)
             position = self.position(share * math.exp(min(drift * step, _LARGEST_LOG)))

@@ -1,6 +1,8 @@
 """Values in the limit of small steps: lattices of n and 4n steps are extrapolated, and refined until they settle."""
 
+import math
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -66,16 +68,33 @@ def _limit(
     """The settled values or, given `steps`, those of that one lattice."""
     if steps:
         return list(map(float, value(Lattice(firm, maturity, Resolution(steps)))))
-    steps = _FIRST_STEPS if firm.cir is None else _FIRST_STEPS_WITH_CIR
-    coarse, earlier = value(Lattice(firm, maturity, Resolution(steps))), None
+    constant = replace(firm, cir=None)
+
+    def at_constant_rate(resolution: Resolution) -> Floats:
+        return value(Lattice(constant, maturity, resolution))
+
+    def effect_of_cir(resolution: Resolution) -> Floats:
+        """The two lattices have the same share nodes, so most of their error cancels, and few steps are needed."""
+        return value(Lattice(firm, maturity, resolution)) - at_constant_rate(resolution)
+
+    # Lattices that all but default in one step agree with each other, and with nothing else.
+    fewest = math.ceil(firm.hazard(firm.spot, firm.rate, 0.0) * maturity)
+    values = _settled(at_constant_rate, max(_FIRST_STEPS, fewest), size)
+    if firm.cir is not None:
+        values = values + _settled(effect_of_cir, max(_FIRST_STEPS_WITH_CIR, fewest), size)
+    return list(map(float, values))
+
+
+def _settled(value: Callable[[Resolution], Floats], steps: int, size: Floats | float) -> Floats:
+    coarse, earlier = value(Resolution(steps)), None
     for split in _SPLITS:
         try:
-            fine = value(Lattice(firm, maturity, Resolution(steps, split)))
+            fine = value(Resolution(steps, split))
         except DomainError:
             break
         estimate = extrapolate(coarse, fine)
         if earlier is not None and np.all(np.abs(estimate - earlier) <= TOLERANCE * size):
-            return list(map(float, estimate))
+            return estimate
         coarse, earlier = fine, estimate
     raise ConvergenceError(
         "the lattice does not settle within its size limit: try a shorter maturity or a constant "

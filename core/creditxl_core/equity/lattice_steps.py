@@ -54,12 +54,12 @@ def match_moments(nodes: Floats, floor: int, means: Floats, variances: Floats, s
 
 
 def share_branches(
-    shares: Floats, floor: int, volatilities: Floats, growths: Floats, hazards: Floats, step: float
+    shares: Floats, floor: int, return_variances: Floats, growths: Floats, hazards: Floats, step: float
 ) -> Branches:
     """A row for each rate and share price. The drift makes up for the jump, so the discounted share is a martingale."""
     exposures = np.minimum(hazards * step, _CERTAIN_DEFAULT)
     means = shares * np.exp(growths[:, None] * step + exposures)
-    variances = means * (shares * volatilities**2 * step)
+    variances = means * (shares * return_variances)
     survivals = np.exp(-exposures)
     survivals[:, 0] = 0.0
     return match_moments(shares, floor, means.ravel(), variances.ravel(), survivals.ravel())
@@ -116,7 +116,7 @@ def read_at(values: Floats, shares: Floats, floor: int, prices: Floats) -> Float
         price = max(prices[i], shares[floor]) if i else 0.0
         while shares[above] < price:
             above += 1
-        first, count = (0, 2) if above == 1 else (max(min(above - 2, shares.size - 4), 1), 4)
+        first, count = (0, 2) if above == 1 else (max(min(above - 2, shares.size - 4), 1), min(4, shares.size - 1))
         if shares[first + count - 1] > 30 * shares[first]:  # a cubic overshoots on nodes so uneven
             first, count = above - 1, 2
         for node in range(first, first + count):

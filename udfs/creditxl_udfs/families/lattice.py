@@ -16,7 +16,7 @@ from creditxl_udfs.registry import worksheet_function
 
 _VOLATILITY_RANGE = (0.005, 10.0)
 _MAX_HAZARD = 10.0
-_MAX_CELLS = 500
+_MAX_CELLS = 200
 
 _CIR = {
     "kappa": Number("", at_least=0, at_most=20),
