@@ -71,13 +71,14 @@ class DividendsKind(Whole):
     def allowed(self) -> str:
         return "one yield, or a table of ex-dividend date (or time) and cash per share"
 
-    def read(self, name: str, rows: Rows) -> PastedDividends:
+    def read(self, name: str, rows: Rows) -> PastedDividends | None:
         cells = [cell for row in rows for cell in row if not is_blank(cell)]
         if len(cells) == 1:
             try:
-                return PastedDividends(name, _YIELD.read(name, cells[0]))
+                annual_yield = _YIELD.read(name, cells[0])
             except DomainError as error:
                 raise DomainError(f"{error}; one cell is a yield, so give cash as rows of date and amount") from None
+            return PastedDividends(name, annual_yield) if annual_yield else None  # a skipped argument may arrive as 0
         records = _PAYMENTS.records(name, rows)
         given = list(zip(records["ex-dividend date"], records["amount"], records.row_numbers, strict=True))
         first = min((when for when, _, _ in given if isinstance(when, dt.date)), default=None)
