@@ -1,7 +1,11 @@
 """The two files matched by firm and month, and the work shared among the cores."""
 
+import os
+import threading
+import time
 from collections.abc import Iterator
 from concurrent.futures import BrokenExecutor
+from functools import cache
 from itertools import islice
 from pathlib import Path
 
@@ -70,13 +74,27 @@ class Panel:
 
 def _studied(jobs: Iterator[tuple[str, Job]], cores: int) -> Iterator[tuple[str, list[Row]]]:
     # The first is fitted here, so that the kernels are compiled once and not in every process.
-    yield from (_keyed_study(*job) for job in islice(jobs, 1))
+    yield from ((key, study(job)) for key, job in islice(jobs, 1))
     share = joblib.Parallel(cores, return_as="generator_unordered", max_nbytes=None)
     try:
-        yield from share(joblib.delayed(_keyed_study)(*job) for job in jobs)
+        yield from share(joblib.delayed(_study_for)(os.getpid(), *job) for job in jobs)
     except BrokenExecutor as fault:
         raise PanelError("a process was stopped, perhaps for lack of memory; run again to resume") from fault
 
 
-def _keyed_study(key: str, job: Job) -> tuple[str, list[Row]]:
+def _study_for(command: int, key: str, job: Job) -> tuple[str, list[Row]]:
+    if os.name == "posix" and os.getpid() != command:  # Windows does not tell a process that its parent has gone
+        _end_with(command)
     return key, study(job)
+
+
+@cache
+def _end_with(command: int) -> None:
+    """Without this, the workers of a killed command idle on, holding their memory."""
+
+    def watch() -> None:
+        while os.getppid() == command:
+            time.sleep(1)
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
