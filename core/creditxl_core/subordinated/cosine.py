@@ -59,10 +59,17 @@ def trigonometric_moments(transform: NDArray[np.complex128]) -> Floats:
 
 
 def apply_along_axes(matrices: Sequence[Floats], values: Floats) -> Floats:
-    """Multiply each axis of `values` by its matrix."""
+    """Multiply the leading axes of `values` by a matrix each. They come out last, behind any axes left alone."""
     for matrix in matrices:
-        values = _transposed_product(matrix, values.reshape(matrix.shape[1], -1))
-    return values.reshape([len(matrix) for matrix in matrices])
+        flat = np.ascontiguousarray(values).reshape(matrix.shape[1], -1)
+        values = _transposed_product(np.ascontiguousarray(matrix), flat).reshape(*values.shape[1:], len(matrix))
+    return values
+
+
+def turned(terms: Floats, cosines: Floats, sines: Floats) -> Floats:
+    """Move the points at which a series will be summed: its first axis holds the cosine terms, then the sine terms."""
+    even, odd = terms[: len(cosines)], terms[len(cosines) :]
+    return np.concatenate((even * cosines - odd * sines, even * sines + odd * cosines))
 
 
 @kernel
@@ -84,12 +91,22 @@ def _transposed_product(left: Floats, right: Floats) -> Floats:
     return product
 
 
-@kernel
 def positive_part(values: Floats) -> Floats:
     """max(values, 0), with the kink spread over about a cell so that it does not matter where between nodes it falls.
 
-    The smoothing kernel is a Gaussian corrected to have no variance, so its bias is of fourth order in the cell.
+    The last three axes are the grid's. The smoothing kernel is a Gaussian corrected to have no variance, so its bias
+    is of fourth order in the cell.
     """
+    return np.array([_smoothed_kink(np.ascontiguousarray(grid), False) for grid in values])
+
+
+def positive_share(values: Floats) -> Floats:
+    """The slope of `positive_part`: about the share of each cell in which `values` is positive."""
+    return np.array([_smoothed_kink(np.ascontiguousarray(grid), True) for grid in values])
+
+
+@kernel
+def _smoothed_kink(values: Floats, slope: bool) -> Floats:
     result = np.empty_like(values)
     last_i, last_j, last_k = values.shape[0] - 1, values.shape[1] - 1, values.shape[2] - 1
     for i in range(last_i + 1):
@@ -102,9 +119,9 @@ def positive_part(values: Floats) -> Floats:
                 )
                 value, width = values[i, j, k], _KINK_WIDTH * across_two_cells / 2
                 if abs(value) >= 7 * width:
-                    result[i, j, k] = max(value, 0.0)
+                    result[i, j, k] = 0.0 if value < 0 else 1.0 if slope else value
                 else:
                     z = value / width
-                    density = math.exp(-z * z / 2) / math.sqrt(2 * math.pi)
-                    result[i, j, k] = (value * math.erfc(-z / math.sqrt(2)) + width * density) / 2
+                    below, density = math.erfc(-z / math.sqrt(2)) / 2, math.exp(-z * z / 2) / math.sqrt(2 * math.pi)
+                    result[i, j, k] = below + z * density / 2 if slope else value * below + width * density / 2
     return result

@@ -1,8 +1,8 @@
-"""Backward induction from one coupon date to the one before, on a grid of both rate factors and the spread.
+"""Expectations from one date back to the one before, on a grid of both rate factors and the spread.
 
-The state on a date is (x₂, x₁, z): the factors less their means under that date's forward measure, and the spread
-less its risk-neutral mean. Over a period each decays and gains a shock that does not depend on the state. The shock's
-transform, with the credit discount inside it, is known exactly, so one pass covers a period of any number of steps.
+The state is (v, u, z): the rate factors, and the spread less its risk-neutral mean. Between dates each decays and
+gains a shock that does not depend on the state. The shock's transform, with the credit discount inside it, is known
+exactly, so one pass covers any number of steps. Arrays have a leading axis, for several grids side by side.
 """
 
 from dataclasses import dataclass
@@ -11,108 +11,125 @@ import numpy as np
 from numpy.typing import NDArray
 
 from creditxl_core.arrays import Floats
-from creditxl_core.subordinated.cosine import Axis, apply_along_axes, trigonometric_moments
-from creditxl_core.subordinated.notes import COUPON_PERIOD, Schedule
+from creditxl_core.subordinated.cosine import Axis, apply_along_axes, trigonometric_moments, turned
+from creditxl_core.subordinated.factors import Factors
 from creditxl_core.subordinated.spread import RiskyModel
-
-_REACH = 4.5  # standard deviations on the last put date
-_SQUARED_SHOCK_REACH = 8.0  # more above the spread, in units of α₂, for the tail of a single χ² shock
-_FLOOR_CLEARANCE = 0.08  # of the spread's range: its density piles up at the floor, which must stay clear of the face
-
-
-def state_bounds(model: RiskyModel, schedule: Schedule) -> Floats:
-    """Rows of (low, high) for x₁, x₂ and z that hold the state on every put date."""
-    steps, spread = schedule.steps, model.spread
-    put_steps = np.arange(0, steps, schedule.steps_per_period)
-    last = int(put_steps[-1])
-
-    # Later cash flows weigh the states in which they are discounted least, so the bounds lean that way.
-    covariances = model.rates.covariances(model.step, steps)[put_steps]
-    leans = -(covariances * model.rates.durations(model.step, steps)[steps - put_steps, None]).sum(axis=2)
-    reaches = _REACH * np.sqrt(np.diagonal(covariances, axis1=1, axis2=2))
-    lows, highs = (np.minimum(leans, 0) - reaches).min(axis=0), (np.maximum(leans, 0) + reaches).max(axis=0)
-
-    deviations = spread.deviations(steps)[put_steps]
-    lean = float((deviations**2 * spread.durations(model.step, steps)[steps - put_steps]).max())
-    # Forward measures move the shock's centre, and with it the spread's mean.
-    moved = (model.shock_centres(steps) ** 2 - spread.alpha3**2) * spread.alpha2
-    drifts = np.cumsum(moved[:last] * spread.alpha1 ** np.arange(last))
-    low = max(-spread.mean_excesses(last)[-1], -_REACH * deviations[-1] - lean + drifts.min())
-    high = _REACH * deviations[-1] + _SQUARED_SHOCK_REACH * spread.alpha2 + drifts.max()
-    return np.column_stack(((*lows, low - _FLOOR_CLEARANCE * (high - low)), (*highs, high)))
 
 
 @dataclass(frozen=True)
-class Period:
-    """What one coupon period looks like from each node on its first day. The arrays broadcast to the grid."""
+class Measure:
+    """Discounting at r + `hazard_multiple`·s or, for a probability of survival, at `hazard_multiple`·s alone."""
+
+    hazard_multiple: float = 1.0
+    probability: bool = False
+
+
+@dataclass(frozen=True)
+class Transition:
+    """The move from each node on one date to the grid on the next."""
 
     riskless_zero: Floats
-    credit_discount: Floats  # the risky zero over the riskless one
+    credit_discount: Floats
+    analysis: tuple[Floats, ...]
+    moments: Floats
     synthesis: tuple[Floats, ...]
+    turn: tuple[Floats, Floats]  # the cosine and sine of u's drift, by u's frequency and v's node
+
+    @property
+    def discount(self) -> Floats:
+        return self.riskless_zero * self.credit_discount
+
+    def mean(self, values: Floats) -> Floats:
+        """The mean of the next date's `values`, under the measure of the zero that is worth `discount`."""
+        return np.array([self._mean(grid) for grid in values])
+
+    def carry(self, weights: Floats) -> Floats:
+        """The transpose of `mean`: where probabilities on the earlier date's nodes have moved by the next."""
+        return np.array([self._carry(grid) for grid in weights])
+
+    def _mean(self, values: Floats) -> Floats:
+        terms = self.moments * apply_along_axes(self.analysis, values)[None, :, None, :, None, :]
+        terms = apply_along_axes(self.synthesis[:1], terms.reshape([2 * size for size in values.shape]))
+        return apply_along_axes(self.synthesis[1:], turned(terms, *self.turn))
+
+    def _carry(self, weights: Floats) -> Floats:
+        along_v, along_u, along_z = (matrix.T for matrix in self.synthesis)
+        terms = np.moveaxis(apply_along_axes((along_u, along_z), np.moveaxis(weights, 0, -1)), 0, -1)
+        terms = turned(terms, self.turn[0], -self.turn[1])
+        terms = np.moveaxis(apply_along_axes((along_v,), np.moveaxis(terms, -1, 0)), -1, 0)
+        coefficients = (self.moments * terms.reshape(self.moments.shape)).sum(axis=(0, 2, 4))
+        return apply_along_axes([matrix.T for matrix in self.analysis], coefficients)
 
 
 class StateGrid:
-    """A model laid over a schedule. The first period starts from today's state alone, the others from every node."""
+    """A model laid over axes for (u, v, z), with dates `stride` steps apart."""
 
-    def __init__(self, model: RiskyModel, schedule: Schedule, x1: Axis, x2: Axis, z: Axis) -> None:
-        self._axes = (x2, x1, z)  # usually the shortest first, which is the cheapest order to multiply in
-        self._analysis = [axis.analysis() for axis in self._axes]
-        transform = _shock_transform(model, schedule.steps_per_period, x1, x2, z)
+    def __init__(self, model: RiskyModel, factors: Factors, stride: int, axes: list[Axis], measure: Measure) -> None:
+        self._model, self._factors, self._stride, self._measure = model, factors, stride, measure
+        self._u, self._v, self._z = u, v, z = axes
+        self._analysis = (v.analysis(), u.analysis(), z.analysis())  # the shortest first is the cheapest order
+        self._u_synthesis = u.synthesis(factors.decays[stride, 0, 0] * u.nodes)
+        self._z_synthesis = z.synthesis(model.spread.alpha1**stride * z.nodes)
+        transform = self._shock_transform()
         self._shock_discount = float(transform[0, 0, 0].real)
         self._moments = trigonometric_moments(transform / self._shock_discount)
-        self.periods = self._lay_out(model, schedule)
 
-    def expectation(self, period: Period, values: Floats) -> Floats:
-        """The mean of `values` at the period's end, under the measure of the risky zero that matures then."""
-        coefficients = apply_along_axes(self._analysis, values)
-        return apply_along_axes(period.synthesis, self._moments * coefficients[None, :, None, :, None, :])
+    def transition(self, start: int, origins: Floats | None = None, at_origin: bool = False) -> Transition:
+        """The move that begins after `start` steps: from every node, or from today's state alone.
 
-    def _lay_out(self, model: RiskyModel, schedule: Schedule) -> list[Period]:
-        stride, spread, step = schedule.steps_per_period, model.spread, model.step
-        decay, durations = model.rates.decay(step) ** stride, model.rates.durations(step, stride)[-1]
-        covariances = model.rates.covariances(step, schedule.steps)[::stride]
-        forwards = np.exp(np.diff(model.curve.log_discount(COUPON_PERIOD * np.arange(schedule.periods + 1))))
-        floors = spread.floors(schedule.steps - 1).reshape(-1, stride).sum(axis=1)
-        excesses = spread.mean_excesses(schedule.steps)[::stride]
-        spread_duration = spread.durations(step, stride)[-1]
-        x2_axis, x1_axis, z_axis = self._axes
+        With `origins`, there is a grid about each of those rows of (u, v). An origin follows the factors' forward
+        drift, which leaves its grid none. If the factors are `at_origin`, only the spread has more than one node.
+        """
+        factors, stride, spread, step = self._factors, self._stride, self._model.spread, self._model.step
+        origin, decay = np.zeros(1), factors.decays[stride]
+        at_origin = at_origin or start == 0
+        u, v = (origin, origin) if at_origin else (self._u.nodes, self._v.nodes)
+        z = self._z.nodes if start else origin
 
-        periods: list[Period] = []
-        for index in range(schedule.periods):
-            x2, x1, z = (axis.nodes if index else np.zeros(1) for axis in self._axes)
-            shift = (covariances[index] * durations).sum(axis=1)  # from this date's forward measure to the next one's
-            exponent = np.add.outer(durations[1] * x2, durations[0] * x1) + (durations * shift).sum() / 2
-            credit_exponent = step * floors[index] + spread_duration * (excesses[index] + z)
-            synthesis = (
-                x2_axis.synthesis(decay[1] * (x2 + shift[1])),
-                x1_axis.synthesis(decay[0] * (x1 + shift[0])),
-                periods[1].synthesis[2] if index > 1 else z_axis.synthesis(spread.alpha1**stride * z),
-            )
-            riskless_zero = forwards[index] * np.exp(-exponent)[:, :, None]
-            periods.append(Period(riskless_zero, self._shock_discount * np.exp(-credit_exponent), synthesis))
-        return periods
+        drift = (factors.risk_neutral_drift if self._measure.probability else factors.forward_drift)(start, stride)
+        if origins is None:
+            origins = np.zeros((1, 2))
+        else:
+            drift = drift - factors.forward_drift(start, stride)
+        synthesis = (
+            self._v.synthesis(decay[1, 1] * v + drift[1]),
+            self._u.synthesis(origin) if at_origin else self._u_synthesis,
+            self._z_synthesis if start else self._z.synthesis(origin),
+        )
+        phases = np.outer(self._u.frequencies, decay[0, 1] * v + drift[0])[:, None, :]
 
+        u_origins, v_origins = origins.T[:, :, None, None, None]
+        zero = factors.riskless_zero(start, stride, u_origins + u[:, None], v_origins + v[:, None, None])
+        excess = spread.mean_excesses(start)[-1] + z
+        loss = step * spread.floors(start + stride - 1)[start:].sum() + spread.durations(step, stride)[-1] * excess
+        return Transition(
+            np.ones_like(zero) if self._measure.probability else zero,
+            self._shock_discount * np.exp(-self._measure.hazard_multiple * loss),
+            self._analysis,
+            self._moments,
+            synthesis,
+            (np.cos(phases), np.sin(phases)),
+        )
 
-def _shock_transform(model: RiskyModel, steps: int, x1: Axis, x2: Axis, z: Axis) -> NDArray[np.complex128]:
-    """E[credit discount × exp(iω·shock)] over one period, under the period's riskless forward measure.
+    def _shock_transform(self) -> NDArray[np.complex128]:
+        """E[credit discount × exp(iω·shock)] between two dates.
 
-    Each step gives a factor E[exp(−g(w − c)² + iβw)] = exp((−gc² + 2igcβ − β²/2)/(1 + 2g))/√(1 + 2g), with g complex,
-    and a plain Gaussian factor for the part of the rate shocks that is independent of w.
-    """
-    spread, step, left = model.spread, model.step, np.arange(steps)
-    g = model.shock_weights(steps - 1) - 1j * np.outer(z.frequencies, spread.alpha2 * spread.alpha1**left)
-    c, pull = model.shock_centres(steps - 1), g / (1 + 2 * g)
-    exposures = (model.rates.loadings(step) * model.shock_correlations).sum(axis=1)
-    betas = exposures[:, None] * np.power.outer(model.rates.decay(step), left)
-    covariance = model.rates.covariances(step, steps)[-1]
+        Each step gives a factor E[exp(−g(w − c)² + iβw)] = exp((−gc² + 2igcβ − β²/2)/(1 + 2g))/√(1 + 2g), with g
+        complex, and a plain Gaussian factor for the part of the rate shocks that is independent of w.
+        """
+        model, spread, steps = self._model, self._model.spread, self._stride
+        wu, wv, wz = self._u.frequencies, self._v.frequencies, self._z.frequencies
+        weights = self._measure.hazard_multiple * model.shock_weights(steps - 1)
+        g = weights - 1j * np.outer(wz, spread.alpha2 * spread.alpha1 ** np.arange(steps))
+        c = spread.alpha3 if self._measure.probability else model.shock_centres(steps - 1)
+        pull, betas, covariance = g / (1 + 2 * g), self._factors.exposures[:steps].T, self._factors.covariances[steps]
 
-    level = -(pull * c**2 + np.log1p(2 * g) / 2).sum(axis=1) - 1j * z.frequencies * spread.mean_excesses(steps)[-1]
-    linear = [2j * (pull * c * beta).sum(axis=1) for beta in betas]
-    square = [[(pull * betas[i] * betas[j]).sum(axis=1) - covariance[i, j] / 2 for j in (0, 1)] for i in (0, 1)]
-    w1 = np.concatenate((x1.frequencies, -x1.frequencies))[None, :, None]
-    w2 = np.concatenate((x2.frequencies, -x2.frequencies))[:, None, None]
-    without_x2 = level + w1 * (linear[0] + w1 * square[0][0])
-    transform: NDArray[np.complex128] = np.exp(
-        without_x2 + w2 * (linear[1] + w2 * square[1][1] + 2 * w1 * square[0][1])
-    )
-    return transform
+        level = -(pull * c**2 + np.log1p(2 * g) / 2).sum(axis=1) - 1j * wz * spread.mean_excesses(steps)[-1]
+        linear = [2j * (pull * c * beta).sum(axis=1) for beta in betas]
+        square = [[(pull * betas[i] * betas[j]).sum(axis=1) - covariance[i, j] / 2 for j in (0, 1)] for i in (0, 1)]
+        wu, wv = np.concatenate((wu, -wu))[None, :, None], np.concatenate((wv, -wv))[:, None, None]
+        without_v = level + wu * (linear[0] + wu * square[0][0])
+        transform: NDArray[np.complex128] = np.exp(
+            without_v + wv * (linear[1] + wv * square[1][1] + 2 * wu * square[0][1])
+        )
+        return transform

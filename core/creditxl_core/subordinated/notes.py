@@ -1,6 +1,6 @@
-"""Coupon dates, and the straight floating-rate note (Fan, Haubrich, Ritchken and Thomson 2002, section 5.2).
+"""Straight fixed and floating notes, in closed form (Fan, Haubrich, Ritchken and Thomson 2002, sections 5.1 and 5.2).
 
-Each coupon is the riskless simple rate for its period, set in advance, plus a margin.
+A floater's `coupon` is its margin over the riskless simple rate for each period, which is set in advance.
 """
 
 from dataclasses import dataclass
@@ -9,62 +9,48 @@ from typing import Self
 import numpy as np
 
 from creditxl_core.arrays import Floats
-from creditxl_core.errors import DomainError
+from creditxl_core.market.curves import DiscountCurve
 from creditxl_core.subordinated.spread import RiskyModel
+from creditxl_core.subordinated.terms import Schedule
 
-COUPON_PERIOD = 0.5
-_STEP_ROUNDING = 1e-3  # relative: reads 0.0833 as a month, yet tells 1/365 from 1/364
-_MATURITY_ROUNDING = 1e-6  # years
+COUPON_PERIOD = 0.5  # the paper's
 
 
 @dataclass(frozen=True)
-class Schedule:
-    """Equal coupon periods from today, each a whole number of the model's steps."""
+class StraightNotes:
+    """Today's value of each part of a note that is redeemed on each coupon date in turn."""
 
-    periods: int
-    steps_per_period: int
+    zeros: Floats
+    annuities: Floats  # of a coupon of 1 a year
+    floating_interest: Floats
 
     @classmethod
-    def semiannual(cls, maturity: float, step: float) -> Self:
-        """Refuses to round: the spread's coefficients are per step, and a stub would change the note."""
-        periods, steps = round(maturity / COUPON_PERIOD), max(round(COUPON_PERIOD / step), 1)
-        if periods < 1 or abs(periods * COUPON_PERIOD - maturity) > _MATURITY_ROUNDING:
-            below = max(maturity // COUPON_PERIOD, 1) * COUPON_PERIOD
-            raise DomainError(
-                f"maturity is {maturity:.10g}, but coupons are semiannual, so it must be a whole number of half "
-                f"years, such as {below:g} or {below + COUPON_PERIOD:g}"
-            )
-        if abs(steps * step / COUPON_PERIOD - 1) > _STEP_ROUNDING:
-            raise DomainError(
-                f"step is {step:.10g}, but it must divide the half year between coupons; "
-                f"the nearest that does is 1/{2 * steps}"
-            )
-        return cls(periods, steps)
+    def of(cls, model: RiskyModel, schedule: Schedule, floating: bool) -> Self:
+        stride = schedule.steps_per_period
+        ends = range(stride, schedule.steps + 1, stride)
+        centres = model.shock_centres(schedule.steps)
+        riskless = _riskless_zeros(model.curve, schedule)
+        zeros = riskless[1:] * [model.credit_discount(centres[:end]) for end in ends]
+        if not floating:
+            return cls(zeros, schedule.period * np.cumsum(zeros), np.zeros_like(zeros))
+        # 1 plus a period's interest is worth a riskless 1 at its reset, so earlier shocks take that date's measure.
+        rolled = riskless[:-1] * [
+            model.credit_discount(np.concatenate((centres[:stride], centres[: end - stride]))) for end in ends
+        ]
+        return cls(zeros, schedule.period * np.cumsum(zeros), np.cumsum(rolled - zeros))
 
-    @property
-    def step(self) -> float:
-        return COUPON_PERIOD / self.steps_per_period
+    def prices(self, coupon: float, redemption: float = 1.0) -> Floats:
+        return redemption * self.zeros + self.floating_interest + coupon * self.annuities
 
-    @property
-    def steps(self) -> int:
-        return self.periods * self.steps_per_period
+    def par_coupons(self, redemption: float = 1.0) -> Floats:
+        return (1 - self.prices(0.0, redemption)) / self.annuities
 
 
-def floating_margins(model: RiskyModel, schedule: Schedule) -> Floats:
-    """The par margin of a straight floater that matures on each coupon date in turn."""
-    stride = schedule.steps_per_period
-    ends = range(stride, schedule.steps + 1, stride)
-    centres = model.shock_centres(schedule.steps)
-    riskless = model.curve.discount(COUPON_PERIOD * np.arange(schedule.periods + 1))
-    zeros = riskless[1:] * [model.credit_discount(centres[:end]) for end in ends]
-    # 1 plus a period's interest is worth a riskless 1 at its reset, so earlier shocks take the reset date's measure.
-    rolled = riskless[:-1] * [
-        model.credit_discount(np.concatenate((centres[:stride], centres[: end - stride]))) for end in ends
-    ]
-    margins: Floats = (1 - zeros - np.cumsum(rolled - zeros)) / (COUPON_PERIOD * np.cumsum(zeros))
-    return margins
+def riskless_par_coupon(curve: DiscountCurve, schedule: Schedule) -> float:
+    """The coupon of a straight riskless bond at par, from which fixed spreads are measured."""
+    zeros = _riskless_zeros(curve, schedule)[1:]
+    return float((1 - zeros[-1]) / (schedule.period * zeros.sum()))
 
 
-def floating_margin(model: RiskyModel, schedule: Schedule) -> float:
-    """The margin at which the straight floater is worth par."""
-    return float(floating_margins(model, schedule)[-1])
+def _riskless_zeros(curve: DiscountCurve, schedule: Schedule) -> Floats:
+    return curve.discount(schedule.period * np.arange(schedule.periods + 1))
