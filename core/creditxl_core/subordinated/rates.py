@@ -30,6 +30,11 @@ class TwoFactorRates:
     b2: float
     c2: float
 
+    def forward_vols(self, maturity: Floats) -> Floats:
+        """Rows σ_f1 and σ_f2 (eq. 2 and 3), for forward rates `maturity` years ahead."""
+        first, second = np.exp(-self.kappa1 * maturity), np.exp(-self.kappa2 * maturity)
+        return np.array((self.b1 * first, self.b2 * first + self.c2 * second))
+
     def decay(self, step: float) -> Floats:
         """(a₁, a₂)."""
         return np.exp(-step * np.array((self.kappa1, self.kappa2)))
