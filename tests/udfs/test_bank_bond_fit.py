@@ -49,7 +49,7 @@ def test_table_2s_fitted_prices_are_dirty():
             for row in reference("fhrt_table2_bonds")
         ])  # fmt: skip
 
-    assert np.sqrt(np.mean(misses("DIRTY") ** 2)) < 0.15
+    assert np.abs(misses("DIRTY")).max() < 0.1
     assert np.sqrt(np.mean(misses("CLEAN") ** 2)) > 1.5
 
 
@@ -80,6 +80,7 @@ def test_a_known_bank_is_recovered_once_its_shock_is_held(kind):
 def test_good_quotes_pin_down_the_mean_but_never_the_shock():
     status = values(fit(priced([[0.05, 0.001, 0.9, 0.0005, 0.8]], 20)))["status"]
     assert status.endswith("not pinned down: alpha0, alpha2, alpha3")
+    assert status.startswith("not enough to value puts")
 
 
 @pytest.mark.parametrize("seed", range(10))

@@ -52,8 +52,8 @@ def fit_warnings(model: RiskyModel, pasted: BankBonds, fit: BondFit, held: Seque
         yield f"the prices fit far better as {'clean' if quotes[0].dirty else 'dirty'}"
     if held:
         yield f"too few bonds to fit {', '.join(held)}"
-    if "alpha2" in (*fit.unidentified, *held):
-        yield "hold alpha2 and alpha3 to value puts"
+    if fit.unidentified or held:
+        yield "not enough to value puts"
 
 
 def _is_poor(model: RiskyModel, quote: Quote, error: float) -> bool:
