@@ -1,7 +1,7 @@
 """A bank's credit spread, its bonds and their calibration (Fan, Haubrich, Ritchken and Thomson)."""
 
 from dataclasses import replace
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
 
@@ -46,6 +46,12 @@ _BONDS = (  # illustrative
     (0.06, "2009-01-15", 0.9185),
 )
 
+
+class _BankName(Text):
+    def read(self, name: str, cell: object) -> Any:
+        return None if cell == 0 else super().read(name, cell)  # some hosts pass a skipped argument as 0
+
+
 QuoteDate = Annotated[Settlement, "Settlement date of the prices, from which the curve counts time"]
 PriceType = Annotated[
     str,
@@ -55,7 +61,9 @@ PriceType = Annotated[
         synonyms={"flat": "clean", "full": "dirty", "clean price": "clean", "dirty price": "dirty"},
     ),
 ]
-Bank = Annotated[str, Text('Whose rows to use, if the table has a bank column with several names; "all" pools them')]
+Bank = Annotated[
+    str, _BankName('Whose rows to use, if the table has a bank column with several names; "all" pools them')
+]
 Start = Annotated[
     Values,
     StartValues(
@@ -76,10 +84,6 @@ def _whole_step(step: float) -> float:
 
 def _model(curve: DiscountCurve, rates: TwoFactorRates, spread: SpreadProcess, step: float) -> RiskyModel:
     return RiskyModel(curve, rates, spread, _whole_step(step))
-
-
-def _bank(bank: str | None) -> str | None:
-    return None if bank == "0" else bank  # some hosts pass a skipped argument as 0
 
 
 @worksheet_function(example=(5, 0.06, PAPER_RATES, CHASE))
@@ -186,7 +190,7 @@ def fhrt_bond_fit(
 
     The output is a spread_params. FHRT_BOND_ERRORS lists each bond's error.
     """
-    pasted = bank_bonds(bonds, settlement, price_type, _bank(bank), frequency, day_count)
+    pasted = bank_bonds(bonds, settlement, price_type, bank, frequency, day_count)
     quotes, start = pasted.quotes, start or {}
     require(len(quotes) <= _MOST_FITTED_BONDS, f"bonds has {len(quotes):,} to fit; the limit is {_MOST_FITTED_BONDS}")
     spread = spread_process(**{**dict.fromkeys(COEFFICIENTS, 0.0), **start})
@@ -228,6 +232,6 @@ def fhrt_bond_errors(
     day_count: BondDayCount = DayCount.THIRTY_360,
 ) -> Spill:
     """Each bond's market and model price and z-spread, in order of maturity. The error is model ÷ market − 1."""
-    pasted = bank_bonds(bonds, settlement, price_type, _bank(bank), frequency, day_count)
+    pasted = bank_bonds(bonds, settlement, price_type, bank, frequency, day_count)
     model = _model(curve.seen_from(settlement), rate_params, spread_params, step)
     return error_table(model, pasted)
