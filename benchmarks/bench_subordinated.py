@@ -1,55 +1,57 @@
-"""The putable floater, beside the paper's method: regression on simulated paths."""
+"""Five-year putable spreads on the grid, beside the paper's method at equal accuracy: regression on simulated paths."""
 
+import math
 from collections.abc import Iterator
 
-import numpy as np
-
-from creditxl_core.subordinated.rates import TwoFactorRates
+from creditxl_core.subordinated.regression import FEWEST_PATHS, MOST_LEARNING_PATHS
 from creditxl_udfs import call
+from creditxl_udfs.subordinated_arguments import CHASE, PAPER_RATES
 from harness import Result, best_time
 
-RATES = (0.044978, 3.407608, 0.00014383, -0.012441, 0.018797)
-CHASE = (0.00704, 0.001917, 0.289229, 0.001221, 0.885446)
-RATE, STEP, STEPS_PER_PERIOD, PERIODS, PATHS = 0.06, 0.125, 4, 10, 100_000
+RATE = 0.06
+GRID_AGREEMENT = 3e-6  # two grids in a row are this near; the finer one's own error is smaller
+MOST_PATHS_RUN = 1_000_000
+NOTES = (  # function, design, time allowed, error allowed
+    ("PUTABLE_FRN_SPREAD", "putable floating", "50 ms", 1e-5),
+    ("PUTABLE_FIXED_SPREAD", "putable fixed", "300 ms", 5e-5),
+)
 
 
-def regression_margin(s0: float) -> float:
-    """Longstaff-Schwartz on cubics in the three states, with Newton steps on the margin."""
-    rates, (_, alpha0, alpha1, alpha2, alpha3) = TwoFactorRates(*RATES), CHASE
-    decay, loadings = rates.decay(STEP)[:, None], rates.loadings(STEP)
-    durations = rates.durations(STEP, STEPS_PER_PERIOD * PERIODS)
-    variances = ((durations @ loadings) ** 2).sum(axis=1)  # their halves are the drift that fits today's curve
-    random, factors, spread, periods = np.random.default_rng(1), np.zeros((2, PATHS)), np.full(PATHS, s0), []
-    for period in range(PERIODS):
-        state = np.vstack((factors, spread)) * 100
-        basis = np.vstack((np.ones(PATHS), state, state**2, state**3))
-        riskless, credit = np.ones(PATHS), np.ones(PATHS)
-        growth = np.exp(RATE / 2 + durations[STEPS_PER_PERIOD] @ factors)
-        for step in range(period * STEPS_PER_PERIOD, (period + 1) * STEPS_PER_PERIOD):
-            riskless *= np.exp(-STEP * (RATE + factors.sum(axis=0)) - variances[step] / 2)
-            credit *= np.exp(-STEP * spread)
-            shocks = random.standard_normal((2, PATHS))
-            factors = decay * factors + loadings @ shocks
-            spread = alpha0 + alpha1 * spread + alpha2 * (rates.short_rate_shock(STEP) @ shocks - alpha3) ** 2
-        growth /= (growth * riskless).mean()
-        periods.append((basis, np.linalg.pinv(basis @ basis.T), riskless * credit, riskless * growth * (credit - 1)))
-    margin = s0
-    for _ in range(4):
-        value, annuity = np.zeros(PATHS), np.zeros(PATHS)
-        for period, (basis, inverse, discount, gain) in reversed(list(enumerate(periods))):
-            value, annuity = gain + discount * (margin / 2 + value), discount * (0.5 + annuity)
-            if period:
-                kept = inverse @ (basis @ value) @ basis > 0
-                value, annuity = value * kept, annuity * kept
-        margin -= float(value.mean() / annuity.mean())
-    return margin
+def formula(name: str, *leading: str, nudge: float = 0.0, paths: int | None = None) -> object:
+    options = (*(None,) * 6, paths) if paths else ()
+    result = call(name, *leading, 5, RATE + nudge, PAPER_RATES, CHASE, *options)
+    assert isinstance(result, float | list), result
+    return result
+
+
+def formula_time(name: str, *leading: str, paths: int | None = None) -> float:
+    return best_time(lambda nudge: formula(name, *leading, nudge=nudge, paths=paths))
+
+
+def regression_time(design: str, standard_error: float) -> tuple[str, float]:
+    """A name and a time for the regression with this standard error. Beyond the limit on paths it is extrapolated."""
+    pilot = formula("NOTE_REGRESSION", design, paths=20_000)
+    assert isinstance(pilot, list)
+    paths = max(math.ceil(20_000 * (pilot[1][2] / standard_error) ** 2), FEWEST_PATHS)
+    name = f"Longstaff-Schwartz to a standard error of {standard_error * 1e4:g} bp, {paths:,} paths"
+    if paths <= MOST_PATHS_RUN:
+        return name, formula_time("NOTE_REGRESSION", design, paths=paths)
+    # Learning the rule costs the same from here on, so only valuation is scaled up.
+    few, many = MOST_LEARNING_PATHS, MOST_PATHS_RUN
+    short, long = (formula_time("NOTE_REGRESSION", design, paths=size) for size in (few, many))
+    return f"{name} (extrapolated)", long + (long - short) / (many - few) * (paths - many)
 
 
 def run() -> Iterator[Result]:
+    for function, design, target, tolerance in NOTES:
+        job, ours = f"{function}, five years", formula_time(function)
+        yield Result(job, ours, *regression_time(design, GRID_AGREEMENT), f"{target}, and 20×")
+        yield Result(job, ours, *regression_time(design, tolerance), target)
+    by_regression = sum(formula_time("NOTE_REGRESSION", design) for _, design, _, _ in NOTES)
     yield Result(
-        "PUTABLE_FRN_SPREAD, five years",
-        best_time(lambda nudge: call("PUTABLE_FRN_SPREAD", 5, RATE + nudge, [list(RATES)], [list(CHASE)])),
-        f"Longstaff-Schwartz in numpy, {PATHS:,} paths",
-        best_time(lambda nudge: regression_margin(CHASE[0] + nudge)),
-        "50 ms",
+        "NOTE_DESIGNS, five years",
+        formula_time("NOTE_DESIGNS"),
+        "Five regressions of each putable note, 50,000 paths",
+        5 * by_regression,
+        "1 s",
     )
