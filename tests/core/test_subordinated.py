@@ -174,6 +174,19 @@ def test_a_known_future_with_recovery_and_a_put_below_par(floating, exercise):
     assert chances.exercised == pytest.approx((chances.times == best / 8) * np.exp(-loss[best] / 0.6), abs=1e-12)
 
 
+def test_the_first_exercise_probability_is_a_normal_tail():
+    model = RiskyModel(FLAT, PAPER, SpreadProcess(0.03, 0.0, 1.0, 0.0, 0.0), 0.5)
+    # With one step a period, the note is put if the short rate plus the spread passes the coupon's yield.
+    vols = (
+        PAPER.b1 * np.exp(-PAPER.kappa1 / 2),
+        PAPER.b2 * np.exp(-PAPER.kappa1 / 2) + PAPER.c2 * np.exp(-PAPER.kappa2 / 2),
+    )
+    variance = (vols[0] ** 2 + vols[1] ** 2) / 2
+    gap = 0.06 + variance / 4 + 0.03 - 2 * np.log(1.048)
+    chances = exercise_probabilities(model, NoteTerms(1, putable=True), 0.096)
+    assert chances.exercised == pytest.approx([np.exp(-0.015) * scipy.special.ndtr(gap / np.sqrt(variance))], abs=1e-3)
+
+
 @BOTH_KINDS
 def test_the_par_coupon_prices_at_par(floating):
     terms = NoteTerms(3, floating, True, frequency=4, put_price=0.999, first_put=1, recovery=0.4)

@@ -1,3 +1,5 @@
+import math
+
 import pytest
 
 from creditxl_udfs import CellError, call
@@ -14,8 +16,63 @@ def margin(maturity=2, curve=0.06, rate_params=RATES, spread_params=CHASE, step=
 
 @pytest.mark.parametrize("row", reference("subordinated_par_spreads"))
 def test_reference(row):
-    result = margin(row["maturity"], row["rate"], spread_params=[[row[name]] for name in SPREAD_NAMES])
-    assert result == pytest.approx(row["putable_floating"], abs=1e-5)
+    arguments = (row["maturity"], row["rate"], RATES, [[row[name]] for name in SPREAD_NAMES])
+    assert call("FIXED_PAR_SPREAD", *arguments) == pytest.approx(row["fixed"], abs=1e-9)
+    assert call("FRN_SPREAD", *arguments) == pytest.approx(row["floating"], abs=1e-9)
+    assert call("PUTABLE_FIXED_SPREAD", *arguments) == pytest.approx(row["putable_fixed"], abs=5e-5)
+    assert call("PUTABLE_FRN_SPREAD", *arguments) == pytest.approx(row["putable_floating"], abs=1e-5)
+
+
+@pytest.mark.parametrize(("kind", "column"), [("FIXED", "fixed"), ("FRN", "floating")])
+def test_the_reference_coupons_price_at_par(kind, column):
+    row = reference("subordinated_par_spreads")[0]
+    bank = (row["rate"], RATES, [[row[name] for name in SPREAD_NAMES]])
+    riskless = 2 * math.expm1(row["rate"] / 2) if kind == "FIXED" else 0
+    assert call(f"{kind}_PRICE", 2, riskless + row[column], *bank) == pytest.approx(1, abs=1e-9)
+    coupon = riskless + row[f"putable_{column}"]
+    assert call(f"PUTABLE_{kind}_PRICE", 2, coupon, *bank) == pytest.approx(1, abs=2e-5)
+    given_up = 1 - call(f"{kind}_PRICE", 2, coupon, *bank)
+    assert call(f"PUTABLE_{kind}_PUT_VALUE", 2, coupon, *bank) == pytest.approx(given_up, abs=2e-5)
+
+
+@pytest.mark.parametrize(("kind", "coupon"), [("FIXED", "6.5%"), ("FRN", "210bp")])
+@pytest.mark.parametrize(
+    ("exercise", "times"), [(None, [0.75, 1, 1.25]), ("American", [0.75, 0.875, 1, 1.125, 1.25, 1.375])]
+)
+def test_the_exercise_table_accounts_for_every_outcome(kind, coupon, exercise, times):
+    constant = [[0.02, 0, 1, 0, 0]]
+    terms = (None, "quarterly", "100%", "9M", exercise, "50%")
+    header, *rows = call(f"PUTABLE_{kind}_EXERCISE", "18M", coupon, 0.06, RATES, constant, *terms)
+    assert header == ["time", "put on date", "put by date", "defaulted by date", "outstanding"]
+    assert [row[0] for row in rows] == times
+    assert rows[0][3] == pytest.approx(-math.expm1(-0.04 * 0.75), abs=1e-9)
+    assert sum(row[1] for row in rows) == pytest.approx(rows[-1][2])
+    assert all(min(row) >= 0 and sum(row[2:]) == pytest.approx(1) for row in rows)
+
+
+@pytest.mark.parametrize(
+    ("options", "code", "reason"),
+    [
+        ((3,), "#NUM!", "1, 2, 4 or 12"),
+        ((12,), "#NUM!", "divide the month"),
+        ((2, 100), "#NUM!", '"100%"'),
+        ((2, 0), "#NUM!", "put_price"),
+        ((2, 1, 2), "#NUM!", "leaves no date"),
+        ((2, 1, 46_000), "#NUM!", "date"),
+        ((2, 1, 0, "European"), "#VALUE!", '"every step"'),
+        ((2, 1, 0, None, 40), "#NUM!", '"40%"'),
+        ((2, 1, 0, None, 1), "#NUM!", "recovery"),
+    ],
+)
+def test_bad_terms(options, code, reason):
+    result = call("PUTABLE_FIXED_SPREAD", 2, 0.06, RATES, CHASE, None, *options)
+    assert (result.code, reason in result.reason) == (code, True), result.reason
+
+
+def test_a_coupon_in_percent_and_a_note_with_no_put_date_are_refused():
+    assert '"6.5%"' in call("FIXED_PRICE", 5, 6.5, 0.06, RATES, CHASE).reason
+    assert '"60bp"' in call("FRN_PRICE", 5, 60, 0.06, RATES, CHASE).reason
+    assert "no date" in call("PUTABLE_FRN_EXERCISE", 0.5, 0.006, 0.06, RATES, CHASE).reason
 
 
 def test_typed_forms_and_labels():

@@ -23,6 +23,7 @@ class Factors:
         powers = np.power.outer(rates.decay(step), np.arange(steps + 1))
         exposures = (rates.loadings(step) * model.shock_correlations).sum(axis=1)
 
+        self.loadings: Floats = np.einsum("ai,ij->aj", basis, rates.loadings(step))
         self.durations: Floats = np.einsum("ni,ij->nj", durations, inverse)
         self.covariances: Floats = np.einsum("ai,nij,bj->nab", basis, covariances, basis)
         self.decays: Floats = np.einsum("ai,in,ib->nab", basis, powers, inverse)  # upper triangular: v moves u

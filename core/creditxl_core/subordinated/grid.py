@@ -86,11 +86,11 @@ class StateGrid:
         u, v = (origin, origin) if at_origin else (self._u.nodes, self._v.nodes)
         z = self._z.nodes if start else origin
 
-        drift = (factors.risk_neutral_drift if self._measure.probability else factors.forward_drift)(start, stride)
         if origins is None:
             origins = np.zeros((1, 2))
+            drift = (factors.risk_neutral_drift if self._measure.probability else factors.forward_drift)(start, stride)
         else:
-            drift = drift - factors.forward_drift(start, stride)
+            drift = np.zeros(2)
         synthesis = (
             self._v.synthesis(decay[1, 1] * v + drift[1]),
             self._u.synthesis(origin) if at_origin else self._u_synthesis,

@@ -17,8 +17,9 @@ import numpy as np
 
 from creditxl_core.arrays import Floats
 from creditxl_core.subordinated.cosine import positive_part, positive_share
+from creditxl_core.subordinated.exercise_paths import simulated_probabilities
 from creditxl_core.subordinated.grid import Measure, StateGrid, Transition
-from creditxl_core.subordinated.resets import Arrival, ResetStates
+from creditxl_core.subordinated.resets import ResetStates, on_arrival
 from creditxl_core.subordinated.sizing import Layout
 from creditxl_core.subordinated.spread import RiskyModel
 from creditxl_core.subordinated.terms import NoteTerms
@@ -32,7 +33,7 @@ class _Stage:
     origins: Floats | None = None
     at_origin: bool = False
     interest: Floats | float = 0.0  # riskless, over the whole coupon period
-    arrival: Arrival | None = None
+    arrival: Floats | None = None  # where the stage ends on a reset date
 
 
 class Induction:
@@ -54,28 +55,28 @@ class Induction:
         """Rows for the put dates: the risk-neutral chances that the note is put then, and that it is still held."""
         gains: dict[int, Floats] = {}
         self._carry_back(coupon, gains)
+        if self._layout.stride < self._schedule.steps_per_period:
+            return simulated_probabilities(self._model, self._terms, self._layout, gains)
         surviving = self._transitions(Measure(1 / (1 - self._terms.recovery), probability=True))
         weights, rows = np.ones((1, 1, 1, 1)), []
         for stage, move in zip(self._stages[:-1], surviving, strict=False):
             weights = move.carry(move.discount * weights)
-            if stage.start in gains:
-                alive, weights = weights.sum(), weights * positive_share(gains.pop(stage.start))
+            if (end := stage.start + self._layout.stride) in gains:
+                alive, weights = weights.sum(), weights * positive_share(gains[end])
                 rows.append((alive - weights.sum(), weights.sum()))
-            if stage.arrival:
-                weights = stage.arrival.gather(weights)
         return np.array(rows)
 
     def _carry_back(self, coupon: float, gains: dict[int, Floats] | None) -> float:
-        """Today's U. `gains` is filled with what holding on gains over putting, at the end of each stage."""
+        """Today's U. `gains` is filled with what holding on gains over putting, by the steps to each put date."""
         strike = self._terms.put_price - 1
         note = straight = self._held(-1, coupon, 0.0)
         for index, stage in reversed(list(enumerate(self._stages[:-1]))):
-            if stage.arrival:
-                note = stage.arrival.interpolate(note)
-                straight = stage.arrival.interpolate(straight) if self._voiding else note
-            if stage.start + self._layout.stride in self._put_steps:
+            if stage.arrival is not None:
+                note = on_arrival(stage.arrival, note)
+                straight = on_arrival(stage.arrival, straight) if self._voiding else note
+            if (end := stage.start + self._layout.stride) in self._put_steps:
                 if gains is not None:
-                    gains[stage.start] = note - strike
+                    gains[end] = note - strike
                 note = strike + positive_part(note - strike)
             if self._voiding:
                 put = self._voiding[index].discount * self._voiding[index].mean(note - straight)

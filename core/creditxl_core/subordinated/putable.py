@@ -19,7 +19,7 @@ from creditxl_core.subordinated.spread import RiskyModel
 from creditxl_core.subordinated.terms import NoteTerms
 
 _ROOT_TOLERANCE = 1e-2  # of the agreement sought, for the last secant step, which leaves a far smaller error
-_MOST_ITERATIONS = 40
+_TYPICAL_ITERATIONS, _MOST_ITERATIONS = 3, 40
 
 
 @dataclass(frozen=True)
@@ -31,9 +31,9 @@ class Agreement:
 
 
 _FLOATING = Agreement(3e-6, 5e-6)
-_FIXED = Agreement(3e-6, 2.5e-5)
+_FIXED = Agreement(1e-5, 2.5e-5)
 _FLOATING_EVERY_STEP = Agreement(2e-5, 5e-5)
-_PROBABILITY = Agreement(2e-3, 1e-2)
+_PROBABILITY = Agreement(3e-3, 1e-2)
 _PRICE_PER_SPREAD = 3.0  # years: prices agree to this multiple of what spreads do
 
 
@@ -52,7 +52,7 @@ def par_spread(model: RiskyModel, terms: NoteTerms) -> float:
     return par_coupon(model, terms) - benchmark
 
 
-def par_coupon(model: RiskyModel, terms: NoteTerms, agreement: Agreement | None = None) -> float:
+def par_coupon(model: RiskyModel, terms: NoteTerms) -> float:
     """The coupon or margin at which the note is worth par."""
     note = _Note(model, terms)
     with np.errstate(all="ignore"):
@@ -62,15 +62,16 @@ def par_coupon(model: RiskyModel, terms: NoteTerms, agreement: Agreement | None 
         raise DomainError("the note is worth nothing at any coupon; check spread_params and the curve")
     if not note.put_steps:
         return ceiling
-    agreement = agreement or note.agreement
     coupon, annuity = ceiling, float(note.straight.annuities[-1])
 
     def solve(induction: Induction) -> Floats:
         nonlocal coupon, annuity
-        coupon, annuity = _secants(induction, coupon, annuity, _ROOT_TOLERANCE * agreement.sought)
+        coupon, annuity = _secants(induction, coupon, annuity, _ROOT_TOLERANCE * note.agreement.sought)
         return np.array(coupon)
 
-    return min(float(note.refined(solve, ceiling, agreement, lambda found: found - ceiling)), ceiling)
+    return min(
+        float(note.refined(solve, ceiling, note.agreement, lambda found: found - ceiling, _TYPICAL_ITERATIONS)), ceiling
+    )
 
 
 def price(model: RiskyModel, terms: NoteTerms, coupon: float) -> float:
@@ -100,7 +101,13 @@ def exercise_probabilities(model: RiskyModel, terms: NoteTerms, coupon: float) -
         exercised, outstanding = induction.probabilities(coupon).T
         return np.array((np.cumsum(exercised), outstanding))
 
-    so_far, outstanding = note.refined(cumulative, coupon, _PROBABILITY, lambda found: np.abs(found - 0.5) - 0.5)
+    try:
+        so_far, outstanding = note.refined(cumulative, coupon, _PROBABILITY, lambda found: np.abs(found - 0.5) - 0.5)
+    except ConvergenceError:
+        raise ConvergenceError(
+            f"the probabilities could not be found to {_PROBABILITY.required:g}: holding and putting are worth almost "
+            "the same in most states, or the note is too long or has too many put dates for the largest grid allowed"
+        ) from None
     # A cosine series ripples, so a chance of nearly nothing can come out just below it.
     so_far = np.maximum.accumulate(so_far.clip(0, 1))
     outstanding = np.minimum.accumulate(outstanding.clip(0, 1 - so_far))
@@ -126,12 +133,13 @@ class _Note:
         coupon: float,
         agreement: Agreement,
         overshoot: Callable[[Floats], Floats],
+        valuations: int = 1,
     ) -> Floats:
         """What `compute` settles on. `overshoot` says how far a result is beyond a bound that the truth obeys."""
         found, error = np.array(math.inf), math.inf
         with np.errstate(all="ignore"):  # overflow ends in a value that is not finite, which is refused
             discounted = max(abs(coupon), abs(self.terms.put_price - 1), abs(self.straight.par_coupons()[-1]))
-            for layout in finer_layouts(self.model, self.terms, discounted):
+            for layout in finer_layouts(self.model, self.terms, discounted, valuations):
                 previous, found = found, compute(Induction(self.model, self.terms, layout))
                 error = float(np.maximum(np.abs(found - previous), overshoot(found)).max())
                 if error <= agreement.sought:

@@ -4,8 +4,6 @@ On a reset date the note is a smooth and gentle function of the rate factors, so
 holds it. Each of those states fixes a coupon, and is the origin of a small grid that lasts until the next reset.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 from numpy.polynomial.hermite_e import hermegauss, hermevander
 
@@ -14,22 +12,6 @@ from creditxl_core.subordinated.cosine import Axis
 from creditxl_core.subordinated.factors import Factors
 
 _REACH = 5.0  # standard deviations, beyond which the polynomial is held level
-
-
-@dataclass(frozen=True)
-class Arrival:
-    """From the states of a reset date to the nodes of the grids that end on it."""
-
-    weights: Floats  # by the grid that ends, its v and u nodes, and the reset state
-
-    def interpolate(self, values: Floats) -> Floats:
-        spread_out: Floats = np.einsum("gvur,rz->gvuz", self.weights, values[:, 0, 0])
-        return spread_out
-
-    def gather(self, probabilities: Floats) -> Floats:
-        """The transpose of `interpolate`."""
-        gathered: Floats = np.einsum("gvur,gvuz->rz", self.weights, probabilities)
-        return gathered[:, None, None]
 
 
 class ResetStates:
@@ -42,13 +24,23 @@ class ResetStates:
         u, v = np.meshgrid(*self._nodes)
         self.states: Floats = np.column_stack((u.ravel(), v.ravel())) * self._scales
 
-    def arrival(self, origins: Floats, u: Axis, v: Axis) -> Arrival:
-        along_u, along_v = (self._weights(i, origins[:, i, None] + axis.nodes) for i, axis in enumerate((u, v)))
-        weights = np.einsum("gvi,guj->gvuij", along_v, along_u)
-        return Arrival(weights.reshape(*weights.shape[:3], -1))
+    def shares(self, points: Floats) -> Floats:
+        """What each state contributes to the polynomial at `points`, whose last axis is (u, v)."""
+        along_u, along_v = (self._lagrange(factor, points[..., factor]) for factor in (0, 1))
+        return (along_v[..., :, None] * along_u[..., None, :]).reshape(*points.shape[:-1], len(self.states))
 
-    def _weights(self, factor: int, points: Floats) -> Floats:
+    def arrival(self, origins: Floats, u: Axis, v: Axis) -> Floats:
+        """The states' shares at the nodes of the grids that end on their date: by grid, v, u and state."""
+        return self.shares(origins[:, None, None] + np.stack(np.meshgrid(u.nodes, v.nodes), axis=-1))
+
+    def _lagrange(self, factor: int, points: Floats) -> Floats:
         nodes = self._nodes[factor]
         polynomials = hermevander(np.clip(points / self._scales[factor], -_REACH, _REACH), len(nodes) - 1)
-        weights: Floats = np.einsum("gnd,dr->gnr", polynomials, np.linalg.inv(hermevander(nodes, len(nodes) - 1)))
-        return weights
+        shares: Floats = np.einsum("...d,dr->...r", polynomials, np.linalg.inv(hermevander(nodes, len(nodes) - 1)))
+        return shares
+
+
+def on_arrival(shares: Floats, values: Floats) -> Floats:
+    """`values` in the states of a reset date, at the nodes of the grids that end on it."""
+    at_nodes: Floats = np.einsum("gvur,rz->gvuz", shares, values[:, 0, 0])
+    return at_nodes

@@ -27,14 +27,15 @@ _WIDEST_DISCOUNT_CELL = 0.3  # in ln P to maturity: wider cells lose the convexi
 _NEGLIGIBLE_VALUE = 1e-9  # an axis that moves the note by less has one node
 _SMALLEST_CELL = 3e-6  # in value: resolving finer than this cannot move the spread by its tolerance
 _FEWEST_NODES = 4
+_FEWEST_FIXED_NODES = 8  # a fixed note slopes along v, and a few cosines draw a slope badly
 _FEWEST_SPREAD_NODES = 16  # to show a χ² density's shape, even where rates matter far more
 _FEWEST_RESET_STATES = 2
 
-_MOST_WORK = 6e9  # multiplications in one valuation, a second or two
+_MOST_WORK = 2.4e10  # multiplications in all the valuations on one grid, about five seconds
 _WORK_PER_PASS = 300_000  # the interpreter's share, however small the grid
 _MOST_NODES = 600_000
 _MOST_AXIS_NODES = 1_500
-_MOST_STORED = 3e7  # values over all dates, 240 MB
+_MOST_STORED = 4e7  # values over all dates, 320 MB
 
 
 @dataclass(frozen=True)
@@ -47,8 +48,8 @@ class Layout:
     reset_states: int  # along each factor; 0 unless a floater may be put between coupon dates
 
 
-def finer_layouts(model: RiskyModel, terms: NoteTerms, margin: float) -> Iterator[Layout]:
-    """Ever finer grids, until the size limit. Rates reach a floater by discounting `margin` a year."""
+def finer_layouts(model: RiskyModel, terms: NoteTerms, margin: float, valuations: int) -> Iterator[Layout]:
+    """Ever finer grids, while so many `valuations` are affordable. Rates reach a floater by discounting `margin`."""
     schedule = terms.schedule(model.step)
     steps, period, puts = schedule.steps, schedule.steps_per_period, terms.put_steps(schedule)
     stride, by_reset = puts.step, terms.floating and puts.step < period
@@ -77,14 +78,14 @@ def finer_layouts(model: RiskyModel, terms: NoteTerms, margin: float) -> Iterato
         convex = np.abs(factors.durations).max(axis=0) * widths[:2] / _WIDEST_DISCOUNT_CELL
         sizes[:2] = np.where(sizes[:2] > 0, np.maximum(sizes[:2], convex), 0)
 
-    level = 0
+    level, fewest = 0, _FEWEST_NODES if terms.floating else _FEWEST_FIXED_NODES
     while np.isfinite(sizes).all():
         axes = [
-            Axis(low, high, max(math.ceil(size), _FEWEST_NODES + 2 * level)) if size > 0 else Axis(-1.0, 1.0, 1)
+            Axis(low, high, max(math.ceil(size), fewest + 2 * level)) if size > 0 else Axis(-1.0, 1.0, 1)
             for (low, high), size in zip(bounds, sizes, strict=True)
         ]
         layout = Layout(factors, stride, axes, _FEWEST_RESET_STATES + level if by_reset else 0)
-        if not _affordable(layout, steps // stride):
+        if not _affordable(layout, steps // stride, valuations):
             return
         yield layout
         sizes, level = sizes * _REFINEMENT, level + 1
@@ -125,9 +126,9 @@ def _first_sizes(model: RiskyModel, factors: Factors, stride: int, slopes: Float
     return np.where(moves <= _NEGLIGIBLE_VALUE, 0.0, sizes)
 
 
-def _affordable(layout: Layout, dates: int) -> bool:
+def _affordable(layout: Layout, dates: int, valuations: int) -> bool:
     u, v, z = (axis.size for axis in layout.axes)
     grids, nodes = max(layout.reset_states**2, 1), u * v * z
-    work = dates * grids * (nodes * (5 * u + 9 * v + 3 * z) + _WORK_PER_PASS)
+    work = valuations * dates * grids * (nodes * (5 * u + 9 * v + 3 * z) + _WORK_PER_PASS)
     fits = grids * nodes <= _MOST_NODES and max(u, v, z) <= _MOST_AXIS_NODES and dates * grids * nodes <= _MOST_STORED
     return fits and work <= _MOST_WORK
