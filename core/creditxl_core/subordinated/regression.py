@@ -157,7 +157,7 @@ def _par_coupon(values: Floats) -> tuple[float, float]:
 
 
 def _monomials(state: Floats) -> Floats:
-    rows = {(): np.ones(state.shape[1])}
+    rows: dict[tuple[int, ...], Floats] = {(): np.ones(state.shape[1])}
     for degree in range(1, _DEGREE + 1):
         for powers in combinations_with_replacement(range(len(state)), degree):
             rows[powers] = rows[powers[:-1]] * state[powers[-1]]
