@@ -19,6 +19,7 @@ STEEP = DiscountCurve((0.5, 2.0, 10.0), (0.01, 0.04, 0.07))
 NOISE_TERMS = 5  # a constant and the states, by which each shock is scaled as a control variate
 GENTLE = DiscountCurve((0.5, 2.0, 10.0), (0.05, 0.052, 0.055))
 PAPER = (0.044978, 3.407608, 0.00014383, -0.012441, 0.018797)
+FITTED = (0.0574, 4.2085, 0.0083, -0.0105, 0.0881)
 VOLATILE = (0.05, 1.0, 0.02, -0.03, 0.06)
 CHASE = (0.00704, 0.001917, 0.289229, 0.001221, 0.885446)
 WEAK = (0.03, 0.002, 0.8, 0.003, -1.0)
@@ -40,6 +41,7 @@ OPTIONS = {
     "quarterly and deferred": (PAPER, WEAK, {"frequency": 4, "first_put": 1, "put_price": 0.998}),
     "annual with recovery": (PAPER, WEAK, {"frequency": 1, "recovery": 0.8}),
     "every step": (PAPER, CHASE, {"exercise": Exercise.EVERY_STEP}),
+    "every step, fitted and on bounds": (FITTED, (0.0043, 0.0, 0.995, 0.0, 0.0), {"exercise": Exercise.EVERY_STEP}),
     "every step with recovery": (VOLATILE, WEAK, {"exercise": Exercise.EVERY_STEP, "recovery": 0.5, "first_put": 0.3}),
 }
 
@@ -67,7 +69,7 @@ class Simulation:
         for now in range(self.steps):
             if now % self.stride == 0:
                 interest = terms.floating * np.expm1(step * forwards[: self.stride].sum(axis=0))
-            state = [short_spread, forwards[: self.stride - now % self.stride].mean(axis=0), forwards.mean(axis=0)]
+            state = [short_spread, forwards[0], forwards.mean(axis=0)]
             self.states.append([*state, interest] if terms.floating and now % self.stride else state)
             self.riskless.append(np.exp(-step * forwards[0]))
             self.losses.append(step * short_spread)
