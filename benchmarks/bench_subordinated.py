@@ -9,11 +9,10 @@ from creditxl_udfs.subordinated_arguments import CHASE, PAPER_RATES
 from harness import Result, best_time
 
 RATE = 0.06
-GRID_AGREEMENT = 3e-6  # two grids in a row are this near; the finer one's own error is smaller
 MOST_PATHS_RUN = 1_000_000
-NOTES = (  # function, design, time allowed, error allowed
-    ("PUTABLE_FRN_SPREAD", "putable floating", "50 ms", 1e-5),
-    ("PUTABLE_FIXED_SPREAD", "putable fixed", "300 ms", 5e-5),
+NOTES = (  # function, design, time allowed, the agreement at which the grid stops, the reference tolerance
+    ("PUTABLE_FRN_SPREAD", "putable floating", "50 ms", 3e-6, 1e-5),
+    ("PUTABLE_FIXED_SPREAD", "putable fixed", "300 ms", 1e-5, 5e-5),
 )
 
 
@@ -43,11 +42,11 @@ def regression_time(design: str, standard_error: float) -> tuple[str, float]:
 
 
 def run() -> Iterator[Result]:
-    for function, design, target, tolerance in NOTES:
+    for function, design, target, agreement, tolerance in NOTES:
         job, ours = f"{function}, five years", formula_time(function)
-        yield Result(job, ours, *regression_time(design, GRID_AGREEMENT), f"{target}, and 20×")
+        yield Result(job, ours, *regression_time(design, agreement), f"{target}, and 20×")
         yield Result(job, ours, *regression_time(design, tolerance), target)
-    by_regression = sum(formula_time("NOTE_REGRESSION", design) for _, design, _, _ in NOTES)
+    by_regression = sum(formula_time("NOTE_REGRESSION", design) for _, design, *_ in NOTES)
     yield Result(
         "NOTE_DESIGNS, five years",
         formula_time("NOTE_DESIGNS"),

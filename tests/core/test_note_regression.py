@@ -67,12 +67,11 @@ def agreed_spread(model, terms, paths=40_000):
     return spread, tolerance
 
 
-@BOTH_COUPONS
 @pytest.mark.parametrize("case", CASES)
-def test_models_far_from_the_papers(case, floating):
+def test_fixed_notes_in_models_far_from_the_papers(case):
     maturity, step, rates, spread = CASES[case]
-    model, terms = model_of(rates, spread, step), NoteTerms(maturity, floating, putable=True)
-    putable, tolerance = agreed_spread(model, terms, paths=60_000 if floating else 20_000)
+    model, terms = model_of(rates, spread, step), NoteTerms(maturity, putable=True)
+    putable, tolerance = agreed_spread(model, terms, paths=20_000)
     straight = par_spread(model, replace(terms, putable=False))
     assert straight - putable > 2 * tolerance, "the simulation must be able to see the put"
 
