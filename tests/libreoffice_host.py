@@ -18,9 +18,11 @@ from contextlib import suppress
 from pathlib import Path
 
 import pytest
+from lxml import etree
 
 from creditxl_addin.libreoffice import profile
 from creditxl_udfs import CellError
+from creditxl_workbooks.grid import Area
 
 SECONDS_A_BOOK = 600
 _DRIVER = Path(__file__).with_name("libreoffice_driver.py")
@@ -48,13 +50,25 @@ def apply(edits):
             path.write_bytes(content)
 
 
+def _wiped_sheet(part):
+    """Only an array's first cell holds the formula. The rest look like constants, but are results too."""
+    root = etree.fromstring(part)
+    arrays = [Area.parse("", f.get("ref")) for f in root.iterfind(".//{*}c/{*}f[@t='array']")]
+    members = {cell.name for area in arrays for cell in area.cells()}
+    for cell in root.iterfind("{*}sheetData/{*}row/{*}c"):
+        if cell.get("r") in members or cell.find("{*}f") is not None:
+            etree.strip_elements(cell, "{*}v", "{*}is")
+            cell.attrib.pop("t", None)
+    return etree.tostring(root, xml_declaration=True, encoding="UTF-8", standalone=True)
+
+
 def without_cached_values(content):
     wiped = io.BytesIO()
     with zipfile.ZipFile(io.BytesIO(content)) as source, zipfile.ZipFile(wiped, "w") as target:
         for name in source.namelist():
             part = source.read(name)
-            if name.startswith("xl/worksheets/"):
-                part = re.sub(rb"(</f>|<f\b[^>]*/>)<v>[^<]*</v>", rb"\1", part)
+            if re.fullmatch(r"xl/worksheets/[^/]+\.xml", name):
+                part = _wiped_sheet(part)
             target.writestr(name, part)
     return wiped.getvalue()
 

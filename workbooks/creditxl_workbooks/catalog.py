@@ -1,17 +1,37 @@
-"""The template workbooks, by name."""
+"""The template workbooks, by name. Serving one needs no formula engine; `rebuild` makes the files."""
 
-from creditxl_workbooks import quick_start
+from pathlib import Path
 
-_TEMPLATES = {"quick-start": ("Quick start", quick_start.lay_out)}
+from creditxl_workbooks.errors import WorkbookError
+
+_PACKAGE = Path(__file__).parent
+_IN_WHEEL = _PACKAGE / "built"
+_TITLES = {
+    "quick-start": "Quick start",
+    "structural": "Structural models",
+    "cds": "CDS and bonds",
+    "implied-lgd": "Implied LGD",
+    "senior-junior": "Senior and junior recovery",
+    "transitions": "Transition matrices",
+    "subordinated": "Subordinated debt",
+}
 
 
 def titles() -> dict[str, str]:
     """Each template's name, which is also its file's, and its title in a menu."""
-    return {name: title for name, (title, _) in _TEMPLATES.items()}
+    return dict(_TITLES)
+
+
+def path(name: str) -> Path:
+    """Where a template's file is: inside an installed package, or beside the package in a clone."""
+    if name not in _TITLES:
+        raise WorkbookError(f"there is no template {name}; choose from {', '.join(_TITLES)}")
+    return (_IN_WHEEL if _IN_WHEEL.is_dir() else _PACKAGE.parent) / f"{name}.xlsx"
 
 
 def content(name: str) -> bytes:
     """A template as an .xlsx file, with its results stored."""
-    from creditxl_workbooks import recalculation  # the formula engine, which the titles do not need
-
-    return recalculation.build(_TEMPLATES[name][1]).to_bytes()
+    try:
+        return path(name).read_bytes()
+    except OSError as fault:
+        raise WorkbookError(f"cannot read {path(name)} ({fault.strerror}); install creditxl again") from fault

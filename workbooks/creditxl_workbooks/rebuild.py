@@ -1,0 +1,44 @@
+"""Rebuild the committed templates: `python -m creditxl_workbooks.rebuild [NAME ...]`."""
+
+import datetime
+import importlib
+import sys
+
+import xlsxwriter
+
+from creditxl_workbooks import catalog, package, recalculation
+from creditxl_workbooks.errors import WorkbookError
+
+_CREATED = datetime.datetime(2026, 1, 1)  # XlsxWriter would stamp the time, and no two builds would be alike
+
+
+def build(name: str) -> recalculation.Recalculation:
+    """A template, laid out afresh by its module and calculated."""
+    module = importlib.import_module(f"creditxl_workbooks.templates.{name.replace('-', '_')}")
+
+    def lay_out(workbook: xlsxwriter.Workbook) -> None:
+        module.lay_out(workbook)
+        workbook.set_properties({"title": catalog.titles()[name], "author": "creditxl", "created": _CREATED})
+
+    return recalculation.build(lay_out)
+
+
+def rebuild(name: str) -> str:
+    """Bring a template's file up to date, unless a cell fails, and say what was done."""
+    path, results = catalog.path(name), build(name)
+    if results.failures:
+        cells = "".join(f"\n  {cell}  {code}  {reason}" for cell, code, reason in results.failures[:20])
+        raise WorkbookError(f"{path} was not written, because cells failed:{cells}")
+    content = results.to_bytes()
+    if path.exists() and path.read_bytes() == content:
+        return f"{path} is up to date"
+    package.replace_file(path, content)
+    return f"Wrote {path}"
+
+
+if __name__ == "__main__":
+    try:
+        for name in sys.argv[1:] or catalog.titles():
+            print(rebuild(name), flush=True)
+    except WorkbookError as fault:
+        sys.exit(str(fault))
