@@ -73,8 +73,8 @@ def test_a_known_bank_is_recovered_once_its_shock_is_held(kind):
     table = fit(bonds, 0.25, kind, None, "alpha2=0.0005, alpha3=0.8, rho2=0.5", "s0, alpha0, alpha1")
     assert {name: values(table)[name] for name in truth} == pytest.approx(truth, rel=1e-3)
     assert values(table)["status"] == "ok"
-    assert "fitted at 0.25" in call("FHRT_ZERO_SPREAD", 5, RATES, table).reason
-    assert values(fit(bonds, 0.25, kind, None, table, "none"))["sse"] == values(table)["sse"]
+    assert "fitted at 0.25" in call("FHRT_ZERO_SPREAD", 5, RATES, table, 0.125).reason
+    assert values(fit(bonds, None, kind, None, table, "none"))["sse"] == values(table)["sse"]
 
 
 def test_good_quotes_pin_down_the_mean_but_never_the_shock():

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from creditxl_udfs import CellError, call
+from creditxl_udfs.registry import functions
 from support import reference, reference_range
 
 RATES = [[0.044978, 3.407608, 0.00014383, -0.012441, 0.018797]]
@@ -138,6 +139,23 @@ def test_labels_may_be_greek_sideways_text_or_table_3s():
 
 
 @pytest.mark.parametrize(
+    "name",
+    [name for name, found in functions().items() if {"spread_params", "step"} <= {a.name for a in found.arguments}],
+)
+def test_a_blank_step_is_the_one_labelled_in_spread_params(name):
+    declaration = functions()[name]
+    names = [argument.name for argument in declaration.arguments]
+
+    def answer(spread_params, step):
+        given = dict(zip(names, declaration.example, strict=False), spread_params=spread_params, step=step)
+        return call(name, *map(given.get, names))
+
+    quarterly = labelled(CHASE, step=0.25)
+    assert answer(quarterly, None) == answer(CHASE, 0.25) != answer(CHASE, None) == answer(CHASE, 0.125)
+    assert "fitted at 0.25" in answer(quarterly, 0.125).reason
+
+
+@pytest.mark.parametrize(
     ("params", "code", "words"),
     [
         (labelled(CHASE, roh2=0.4), "#VALUE!", '"roh2" is not a parameter'),
@@ -149,7 +167,7 @@ def test_labels_may_be_greek_sideways_text_or_table_3s():
         ([[*row, row[1] / 2] for row in labelled(CHASE)], "#VALUE!", "one bank"),
         (labelled(CHASE, rho2=40), "#NUM!", "type 0.4"),
         (labelled(CHASE, rho2=0.9, rho3=0.9), "#NUM!", "it must be from"),
-        (labelled(CHASE, step=0.25), "#NUM!", "fitted at 0.25"),
+        (labelled(CHASE, step=1e-9), "#NUM!", "0.001"),
     ],
 )
 def test_nothing_in_spread_params_is_ignored(params, code, words):

@@ -15,6 +15,13 @@ from creditxl_udfs.ranges import Params
 _REVERSION = Number("", at_least=0, at_most=100)
 _RATE_VOLATILITY = Number("", at_least=-0.5, at_most=0.5, quoted_in=("%", "bp"))
 _SPREAD_PER_STEP = Number("", at_least=0, below=1, quoted_in=("bp",))
+_USUAL_STEP = 0.125
+_STEP = Years(
+    "The time step in years that spread_params were fitted at: by default the one labelled in them, or else "
+    f"{_USUAL_STEP}. For a note, it must divide the coupon period",
+    at_least=0.001,
+    at_most=COUPON_PERIOD,
+)
 
 COEFFICIENTS = ("s0", "alpha0", "alpha1", "alpha2", "alpha3")
 SPREAD_FIELDS = {
@@ -25,7 +32,7 @@ SPREAD_FIELDS = {
     "alpha3": Number("", at_least=-100, at_most=100),
     "rho2": CORRELATION,
     "rho3": CORRELATION,
-    "step": Years("", above=0, at_most=1),
+    "step": _STEP,
 }
 # The rows of a bond fit, and of the paper's Table 3, that are results and not parameters.
 REPORTED = ("rho_rs", "sse", "largest miss", "prices", "dropped row")
@@ -34,6 +41,11 @@ _NAMES_A_CORRELATION = re.compile(r"rho\d")
 
 def spread_process(step: float | None = None, **values: float) -> SpreadProcess:
     return SpreadProcess(**values, fitted_step=step)
+
+
+def chosen_step(spread: SpreadProcess, step: float | None) -> float:
+    """The model itself refuses a typed step that contradicts the labelled one."""
+    return step or spread.fitted_step or _USUAL_STEP
 
 
 class _SpreadLabels(NamedParams):
@@ -64,15 +76,7 @@ class _SpreadLabels(NamedParams):
         return cells
 
 
-NoteMaturity = Annotated[float, Years('Time to maturity, in whole half years: 4.5, or "5Y"', above=0, at_most=50)]
-Step = Annotated[
-    float,
-    Years(
-        "The time step in years that spread_params were fitted at; for a note, it must divide the coupon period",
-        at_least=0.001,
-        at_most=COUPON_PERIOD,
-    ),
-]
+Step = Annotated[float, _STEP]
 RateParams = Annotated[
     TwoFactorRates,
     Params(

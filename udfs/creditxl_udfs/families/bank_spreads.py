@@ -32,6 +32,7 @@ from creditxl_udfs.subordinated_arguments import (
     RateParams,
     SpreadParams,
     Step,
+    chosen_step,
     spread_process,
 )
 
@@ -76,19 +77,24 @@ Start = Annotated[
 Free = Annotated[Names, FreeNames('The parameters to fit, such as "s0, alpha0, alpha1"; by default all', COEFFICIENTS)]
 
 
-def _whole_step(step: float) -> float:
+def _whole_step(spread: SpreadProcess, typed: float | None) -> float:
     """0.0833 is a month, as it is for the notes. Zeros and bonds can also take a step that divides nothing."""
+    step = chosen_step(spread, typed)
     whole = 1 / round(1 / step)
     return whole if abs(step / whole - 1) <= STEP_ROUNDING else step
 
 
-def _model(curve: DiscountCurve, rates: TwoFactorRates, spread: SpreadProcess, step: float) -> RiskyModel:
-    return RiskyModel(curve, rates, spread, _whole_step(step))
+def _model(curve: DiscountCurve, rates: TwoFactorRates, spread: SpreadProcess, step: float | None) -> RiskyModel:
+    return RiskyModel(curve, rates, spread, _whole_step(spread, step))
 
 
 @worksheet_function(example=(5, 0.06, PAPER_RATES, CHASE))
 def fhrt_risky_zero(
-    maturity: Maturity[Floats], curve: Curve, rate_params: RateParams, spread_params: SpreadParams, step: Step = 0.125
+    maturity: Maturity[Floats],
+    curve: Curve,
+    rate_params: RateParams,
+    spread_params: SpreadParams,
+    step: Step | None = None,
 ) -> Floats:
     """Price of 1 promised by a bank at maturity, in the model of Fan, Haubrich, Ritchken and Thomson."""
     return _model(curve, rate_params, spread_params, step).risky_zeros(maturity)
@@ -96,20 +102,22 @@ def fhrt_risky_zero(
 
 @worksheet_function(example=(5, PAPER_RATES, CHASE))
 def fhrt_zero_spread(
-    maturity: Maturity[Floats], rate_params: RateParams, spread_params: SpreadParams, step: Step = 0.125
+    maturity: Maturity[Floats], rate_params: RateParams, spread_params: SpreadParams, step: Step | None = None
 ) -> Floats:
     """Credit spread of a bank's zero-coupon bond, continuously compounded. It does not depend on today's curve."""
     return _model(_ANY_CURVE, rate_params, spread_params, step).zero_spreads(maturity)
 
 
 @worksheet_function(example=(5, CHASE))
-def fhrt_spread_sensitivity(maturity: Maturity[Floats], spread_params: SpreadParams, step: Step = 0.125) -> Floats:
+def fhrt_spread_sensitivity(
+    maturity: Maturity[Floats], spread_params: SpreadParams, step: Step | None = None
+) -> Floats:
     """Change in the zero spread per unit change in today's short spread, s0: 0.1 is 0.1 bp for each bp."""
-    return spread_sensitivities(spread_params, _whole_step(step), maturity)
+    return spread_sensitivities(spread_params, _whole_step(spread_params, step), maturity)
 
 
 @worksheet_function(example=(PAPER_RATES, CHASE), max_cells=_MOST_BONDS)
-def fhrt_spread_correlation(rate_params: RateParams, spread_params: SpreadParams, step: Step = 0.125) -> float:
+def fhrt_spread_correlation(rate_params: RateParams, spread_params: SpreadParams, step: Step | None = None) -> float:
     """Correlation between one step's moves in the short rate and the short spread; 0 if either has no shock."""
     return _model(_ANY_CURVE, rate_params, spread_params, step).rate_correlation
 
@@ -120,7 +128,7 @@ def fhrt_spread_simulation(
     curve: Curve,
     rate_params: RateParams,
     spread_params: SpreadParams,
-    step: Step = 0.125,
+    step: Step | None = None,
     paths: Paths = 50_000,
     seed: Seed = 0,
 ) -> Spill:
@@ -145,7 +153,7 @@ def fhrt_bond_clean_price(
     curve: DatedCurve,
     rate_params: RateParams,
     spread_params: SpreadParams,
-    step: Step = 0.125,
+    step: Step | None = None,
     frequency: Frequency = 2,
     settlement: Settlement | None = None,
     day_count: BondDayCount = DayCount.THIRTY_360,
@@ -162,7 +170,7 @@ def fhrt_bond_dirty_price(
     curve: DatedCurve,
     rate_params: RateParams,
     spread_params: SpreadParams,
-    step: Step = 0.125,
+    step: Step | None = None,
     frequency: Frequency = 2,
     settlement: Settlement | None = None,
     day_count: BondDayCount = DayCount.THIRTY_360,
@@ -178,7 +186,7 @@ def fhrt_bond_fit(
     settlement: QuoteDate,
     curve: DatedCurve,
     rate_params: RateParams,
-    step: Step = 0.125,
+    step: Step | None = None,
     price_type: PriceType | None = None,
     bank: Bank | None = None,
     start: Start | None = None,
@@ -225,7 +233,7 @@ def fhrt_bond_errors(
     curve: DatedCurve,
     rate_params: RateParams,
     spread_params: SpreadParams,
-    step: Step = 0.125,
+    step: Step | None = None,
     price_type: PriceType | None = None,
     bank: Bank | None = None,
     frequency: Frequency = 2,

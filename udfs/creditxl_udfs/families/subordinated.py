@@ -4,8 +4,10 @@ from typing import Annotated
 
 import numpy as np
 
+from creditxl_core.market.curves import DiscountCurve
 from creditxl_core.subordinated import putable
-from creditxl_core.subordinated.spread import RiskyModel
+from creditxl_core.subordinated.rates import TwoFactorRates
+from creditxl_core.subordinated.spread import RiskyModel, SpreadProcess
 from creditxl_core.subordinated.terms import Exercise, NoteTerms
 from creditxl_udfs.arguments import Frequency
 from creditxl_udfs.cells import Spill
@@ -13,7 +15,7 @@ from creditxl_udfs.curves import Curve
 from creditxl_udfs.kinds import Number
 from creditxl_udfs.note_terms import FirstPut, NoteMaturity, PutExercise, PutPrice, PutRecovery
 from creditxl_udfs.registry import worksheet_function
-from creditxl_udfs.subordinated_arguments import CHASE, PAPER_RATES, RateParams, SpreadParams, Step
+from creditxl_udfs.subordinated_arguments import CHASE, PAPER_RATES, RateParams, SpreadParams, Step, chosen_step
 
 # A put can be worth enough to make either one negative at par.
 FixedCoupon = Annotated[
@@ -34,12 +36,12 @@ def fixed_par_spread(
     curve: Curve,
     rate_params: RateParams,
     spread_params: SpreadParams,
-    step: Step = 0.125,
+    step: Step | None = None,
     frequency: Frequency = 2,
 ) -> float:
     """Par coupon of a bank's fixed-rate note, less the par coupon of a riskless bond with the same dates."""
     terms = NoteTerms(maturity, _FIXED, frequency=frequency)
-    return putable.par_spread(RiskyModel(curve, rate_params, spread_params, step), terms)
+    return putable.par_spread(_model(curve, rate_params, spread_params, step), terms)
 
 
 @worksheet_function(example=(5, *_BANK), costly=True)
@@ -48,12 +50,12 @@ def frn_spread(
     curve: Curve,
     rate_params: RateParams,
     spread_params: SpreadParams,
-    step: Step = 0.125,
+    step: Step | None = None,
     frequency: Frequency = 2,
 ) -> float:
     """Par margin of a bank's floating-rate note over the riskless rate for each coupon period, set in advance."""
     terms = NoteTerms(maturity, _FLOATING, frequency=frequency)
-    return putable.par_spread(RiskyModel(curve, rate_params, spread_params, step), terms)
+    return putable.par_spread(_model(curve, rate_params, spread_params, step), terms)
 
 
 @worksheet_function(example=(2, *_BANK), costly=True, max_cells=_MOST_PUTS)
@@ -62,7 +64,7 @@ def putable_fixed_spread(
     curve: Curve,
     rate_params: RateParams,
     spread_params: SpreadParams,
-    step: Step = 0.125,
+    step: Step | None = None,
     frequency: Frequency = 2,
     put_price: PutPrice = 1.0,
     first_put: FirstPut = 0.0,
@@ -75,7 +77,7 @@ def putable_fixed_spread(
     negative.
     """
     terms = NoteTerms(maturity, _FIXED, _PUTABLE, frequency, put_price, first_put, exercise, recovery)
-    return putable.par_spread(RiskyModel(curve, rate_params, spread_params, step), terms)
+    return putable.par_spread(_model(curve, rate_params, spread_params, step), terms)
 
 
 @worksheet_function(example=(2, *_BANK), costly=True, max_cells=_MOST_PUTS)
@@ -84,7 +86,7 @@ def putable_frn_spread(
     curve: Curve,
     rate_params: RateParams,
     spread_params: SpreadParams,
-    step: Step = 0.125,
+    step: Step | None = None,
     frequency: Frequency = 2,
     put_price: PutPrice = 1.0,
     first_put: FirstPut = 0.0,
@@ -96,7 +98,7 @@ def putable_frn_spread(
     Coupons are set in advance. The put is exercised optimally, and default voids it.
     """
     terms = NoteTerms(maturity, _FLOATING, _PUTABLE, frequency, put_price, first_put, exercise, recovery)
-    return putable.par_spread(RiskyModel(curve, rate_params, spread_params, step), terms)
+    return putable.par_spread(_model(curve, rate_params, spread_params, step), terms)
 
 
 @worksheet_function(example=(5, 0.065, *_BANK), costly=True)
@@ -106,12 +108,12 @@ def fixed_price(
     curve: Curve,
     rate_params: RateParams,
     spread_params: SpreadParams,
-    step: Step = 0.125,
+    step: Step | None = None,
     frequency: Frequency = 2,
 ) -> float:
     """Price per unit of face of a bank's fixed-rate note issued today."""
     terms = NoteTerms(maturity, _FIXED, frequency=frequency)
-    return putable.price(RiskyModel(curve, rate_params, spread_params, step), terms, coupon)
+    return putable.price(_model(curve, rate_params, spread_params, step), terms, coupon)
 
 
 @worksheet_function(example=(5, 0.006, *_BANK), costly=True)
@@ -121,12 +123,12 @@ def frn_price(
     curve: Curve,
     rate_params: RateParams,
     spread_params: SpreadParams,
-    step: Step = 0.125,
+    step: Step | None = None,
     frequency: Frequency = 2,
 ) -> float:
     """Price per unit of face of a bank's floating-rate note issued today."""
     terms = NoteTerms(maturity, _FLOATING, frequency=frequency)
-    return putable.price(RiskyModel(curve, rate_params, spread_params, step), terms, margin)
+    return putable.price(_model(curve, rate_params, spread_params, step), terms, margin)
 
 
 @worksheet_function(example=(2, 0.065, *_BANK), costly=True, max_cells=_MOST_PUTS)
@@ -136,7 +138,7 @@ def putable_fixed_price(
     curve: Curve,
     rate_params: RateParams,
     spread_params: SpreadParams,
-    step: Step = 0.125,
+    step: Step | None = None,
     frequency: Frequency = 2,
     put_price: PutPrice = 1.0,
     first_put: FirstPut = 0.0,
@@ -145,7 +147,7 @@ def putable_fixed_price(
 ) -> float:
     """Price per unit of face of a fixed-rate note issued today that its holder may put."""
     terms = NoteTerms(maturity, _FIXED, _PUTABLE, frequency, put_price, first_put, exercise, recovery)
-    return putable.price(RiskyModel(curve, rate_params, spread_params, step), terms, coupon)
+    return putable.price(_model(curve, rate_params, spread_params, step), terms, coupon)
 
 
 @worksheet_function(example=(2, 0.006, *_BANK), costly=True, max_cells=_MOST_PUTS)
@@ -155,7 +157,7 @@ def putable_frn_price(
     curve: Curve,
     rate_params: RateParams,
     spread_params: SpreadParams,
-    step: Step = 0.125,
+    step: Step | None = None,
     frequency: Frequency = 2,
     put_price: PutPrice = 1.0,
     first_put: FirstPut = 0.0,
@@ -164,7 +166,7 @@ def putable_frn_price(
 ) -> float:
     """Price per unit of face of a floating-rate note issued today that its holder may put."""
     terms = NoteTerms(maturity, _FLOATING, _PUTABLE, frequency, put_price, first_put, exercise, recovery)
-    return putable.price(RiskyModel(curve, rate_params, spread_params, step), terms, margin)
+    return putable.price(_model(curve, rate_params, spread_params, step), terms, margin)
 
 
 @worksheet_function(example=(2, 0.065, *_BANK), costly=True, max_cells=_MOST_PUTS)
@@ -174,7 +176,7 @@ def putable_fixed_put_value(
     curve: Curve,
     rate_params: RateParams,
     spread_params: SpreadParams,
-    step: Step = 0.125,
+    step: Step | None = None,
     frequency: Frequency = 2,
     put_price: PutPrice = 1.0,
     first_put: FirstPut = 0.0,
@@ -183,7 +185,7 @@ def putable_fixed_put_value(
 ) -> float:
     """What the holder's put adds to the price of a fixed-rate note, per unit of face."""
     terms = NoteTerms(maturity, _FIXED, _PUTABLE, frequency, put_price, first_put, exercise, recovery)
-    return putable.put_value(RiskyModel(curve, rate_params, spread_params, step), terms, coupon)
+    return putable.put_value(_model(curve, rate_params, spread_params, step), terms, coupon)
 
 
 @worksheet_function(example=(2, 0.006, *_BANK), costly=True, max_cells=_MOST_PUTS)
@@ -193,7 +195,7 @@ def putable_frn_put_value(
     curve: Curve,
     rate_params: RateParams,
     spread_params: SpreadParams,
-    step: Step = 0.125,
+    step: Step | None = None,
     frequency: Frequency = 2,
     put_price: PutPrice = 1.0,
     first_put: FirstPut = 0.0,
@@ -202,7 +204,7 @@ def putable_frn_put_value(
 ) -> float:
     """What the holder's put adds to the price of a floating-rate note, per unit of face."""
     terms = NoteTerms(maturity, _FLOATING, _PUTABLE, frequency, put_price, first_put, exercise, recovery)
-    return putable.put_value(RiskyModel(curve, rate_params, spread_params, step), terms, margin)
+    return putable.put_value(_model(curve, rate_params, spread_params, step), terms, margin)
 
 
 @worksheet_function(example=(2, 0.065, *_BANK), costly=True)
@@ -212,7 +214,7 @@ def putable_fixed_exercise(
     curve: Curve,
     rate_params: RateParams,
     spread_params: SpreadParams,
-    step: Step = 0.125,
+    step: Step | None = None,
     frequency: Frequency = 2,
     put_price: PutPrice = 1.0,
     first_put: FirstPut = 0.0,
@@ -224,7 +226,7 @@ def putable_fixed_exercise(
     Beside it are the probabilities that by then the note has been put, has defaulted, or is still outstanding.
     """
     terms = NoteTerms(maturity, _FIXED, _PUTABLE, frequency, put_price, first_put, exercise, recovery)
-    return _exercise_table(RiskyModel(curve, rate_params, spread_params, step), terms, coupon)
+    return _exercise_table(_model(curve, rate_params, spread_params, step), terms, coupon)
 
 
 @worksheet_function(example=(2, 0.006, *_BANK), costly=True)
@@ -234,7 +236,7 @@ def putable_frn_exercise(
     curve: Curve,
     rate_params: RateParams,
     spread_params: SpreadParams,
-    step: Step = 0.125,
+    step: Step | None = None,
     frequency: Frequency = 2,
     put_price: PutPrice = 1.0,
     first_put: FirstPut = 0.0,
@@ -246,7 +248,11 @@ def putable_frn_exercise(
     Beside it are the probabilities that by then the note has been put, has defaulted, or is still outstanding.
     """
     terms = NoteTerms(maturity, _FLOATING, _PUTABLE, frequency, put_price, first_put, exercise, recovery)
-    return _exercise_table(RiskyModel(curve, rate_params, spread_params, step), terms, margin)
+    return _exercise_table(_model(curve, rate_params, spread_params, step), terms, margin)
+
+
+def _model(curve: DiscountCurve, rates: TwoFactorRates, spread: SpreadProcess, step: float | None) -> RiskyModel:
+    return RiskyModel(curve, rates, spread, chosen_step(spread, step))
 
 
 def _exercise_table(model: RiskyModel, terms: NoteTerms, coupon: float) -> Spill:

@@ -12,7 +12,7 @@ from creditxl_udfs.curves import Curve
 from creditxl_udfs.kinds import Choice, Count, Number
 from creditxl_udfs.note_terms import FirstPut, NoteMaturity, PutExercise, PutPrice, PutRecovery
 from creditxl_udfs.registry import worksheet_function
-from creditxl_udfs.subordinated_arguments import CHASE, PAPER_RATES, RateParams, SpreadParams, Step
+from creditxl_udfs.subordinated_arguments import CHASE, PAPER_RATES, RateParams, SpreadParams, Step, chosen_step
 
 
 class _Shock(Number):
@@ -69,7 +69,7 @@ def note_designs(
     curve: Curve,
     rate_params: RateParams,
     spread_params: SpreadParams,
-    step: Step = 0.125,
+    step: Step | None = None,
     credit_shock: CreditShock = Shocks.credit,
     slope_shock: SlopeShock = Shocks.slope,
     vol_shock: VolShock = Shocks.volatility,
@@ -85,7 +85,7 @@ def note_designs(
     "Credit today" raises s0 alone, and fades; "credit for good" raises the short spread on every date.
     """
     terms = NoteTerms(maturity, False, False, frequency, put_price, first_put, exercise, recovery)
-    model = RiskyModel(curve, rate_params, spread_params, terms.schedule(step).step)
+    model = RiskyModel(curve, rate_params, spread_params, terms.schedule(chosen_step(spread_params, step)).step)
     responses = compare_designs(model, terms, Shocks(credit_shock, slope_shock, vol_shock))
     return [
         ["design", "par spread", *responses[Design.FIXED].moves],
@@ -103,7 +103,7 @@ def note_regression(
     curve: Curve,
     rate_params: RateParams,
     spread_params: SpreadParams,
-    step: Step = 0.125,
+    step: Step | None = None,
     frequency: Frequency = 2,
     put_price: PutPrice = 1.0,
     first_put: FirstPut = 0.0,
@@ -118,7 +118,7 @@ def note_regression(
     The exercise rule is never quite the best, so the spread errs a little high, which the standard error leaves out.
     """
     terms = design.applied_to(NoteTerms(maturity, False, False, frequency, put_price, first_put, exercise, recovery))
-    model = RiskyModel(curve, rate_params, spread_params, terms.schedule(step).step)
+    model = RiskyModel(curve, rate_params, spread_params, terms.schedule(chosen_step(spread_params, step)).step)
     found = regression_spread(model, terms, paths, seed)
     return [
         ["quantity", "estimate", "standard error"],
