@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 
+from creditxl_core.subordinated.putable import FIXED_AGREEMENT, FLOATING_AGREEMENT
 from creditxl_core.subordinated.regression import FEWEST_PATHS, MOST_LEARNING_PATHS
 from creditxl_udfs import call
 from creditxl_udfs.subordinated_arguments import CHASE, PAPER_RATES
@@ -11,8 +12,8 @@ from harness import Result, best_time
 RATE = 0.06
 MOST_PATHS_RUN = 1_000_000
 NOTES = (  # function, design, time allowed, the agreement at which the grid stops, the reference tolerance
-    ("PUTABLE_FRN_SPREAD", "putable floating", "50 ms", 3e-6, 1e-5),
-    ("PUTABLE_FIXED_SPREAD", "putable fixed", "300 ms", 1e-5, 5e-5),
+    ("PUTABLE_FRN_SPREAD", "putable floating", "50 ms", FLOATING_AGREEMENT.sought, 1e-5),
+    ("PUTABLE_FIXED_SPREAD", "putable fixed", "300 ms", FIXED_AGREEMENT.sought, 5e-5),
 )
 
 

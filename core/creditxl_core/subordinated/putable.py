@@ -30,8 +30,8 @@ class Agreement:
     required: float
 
 
-_FLOATING = Agreement(3e-6, 5e-6)
-_FIXED = Agreement(1e-5, 2.5e-5)
+FLOATING_AGREEMENT = Agreement(3e-6, 5e-6)
+FIXED_AGREEMENT = Agreement(1e-5, 2.5e-5)
 _FLOATING_EVERY_STEP = Agreement(2e-5, 5e-5)
 _PROBABILITY = Agreement(3e-3, 1e-2)
 _PRICE_PER_SPREAD = 3.0  # years: prices agree to this multiple of what spreads do
@@ -124,8 +124,8 @@ class _Note:
         self.straight = StraightNotes.of(self.model, schedule, terms.floating)
         # A holder may decide today to put on one of these coupon dates, which bounds the note's value from below.
         self.sure_puts = [step // period - 1 for step in self.put_steps if step % period == 0 and not terms.recovery]
-        floating = _FLOATING_EVERY_STEP if self.put_steps.step < period else _FLOATING
-        self.agreement = floating if terms.floating else _FIXED
+        floating = _FLOATING_EVERY_STEP if self.put_steps.step < period else FLOATING_AGREEMENT
+        self.agreement = floating if terms.floating else FIXED_AGREEMENT
 
     def refined(
         self,
