@@ -8,6 +8,7 @@ import typer
 
 from creditxl_cli import calculation, installation
 from creditxl_cli.panel.command import panel
+from creditxl_cli.templates import templates
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 
@@ -32,6 +33,7 @@ def options(
 app.command()(calculation.demo)
 app.command("eval", context_settings={"ignore_unknown_options": True})(calculation.evaluate)  # "-1" is a formula
 app.command()(calculation.calc)
+app.command()(templates)
 app.command()(panel)
 app.command()(installation.install)
 app.command()(installation.uninstall)

@@ -2,6 +2,7 @@
 
 import contextlib
 import io
+import itertools
 import lzma
 import os
 import posixpath
@@ -9,7 +10,7 @@ import secrets
 import shutil
 import zipfile
 import zlib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 from urllib.parse import unquote
@@ -160,10 +161,20 @@ def replace_file(path: Path, content: bytes) -> None:
         raise WorkbookError(f"cannot write {path} ({fault.strerror})") from fault
 
 
+def make_folder(path: Path) -> None:
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+    except FileExistsError as fault:
+        raise WorkbookError(f"{path} is a file; give the name of a folder") from fault
+    except OSError as fault:
+        raise WorkbookError(f"cannot create the folder {path} ({fault.strerror})") from fault
+
+
 def create_file(path: Path, content: bytes) -> Path:
     """Write a new file at `path` or, if that is taken, at the first free `name-2`, `name-3`, … beside it."""
-    candidate, number = path, 1
+    candidates = _numbered(path)
     while True:
+        candidate = next(candidates)
         try:
             with candidate.open("xb") as file:
                 file.write(content)
@@ -171,5 +182,18 @@ def create_file(path: Path, content: bytes) -> Path:
         except OSError as fault:
             if not isinstance(fault, FileExistsError):
                 raise WorkbookError(f"cannot write {candidate} ({fault.strerror})") from fault
-        number += 1
-        candidate = path.with_stem(f"{path.stem}-{number}")
+
+
+def find_copy(path: Path, content: bytes) -> Path | None:
+    """A file that `create_file` would pass over, and that already holds `content`."""
+    for candidate in itertools.takewhile(os.path.lexists, _numbered(path)):
+        with contextlib.suppress(OSError):
+            if candidate.stat().st_size == len(content) and candidate.read_bytes() == content:
+                return candidate
+    return None
+
+
+def _numbered(path: Path) -> Iterator[Path]:
+    yield path
+    for number in itertools.count(2):
+        yield path.with_stem(f"{path.stem}-{number}")

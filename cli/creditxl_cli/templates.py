@@ -1,0 +1,25 @@
+"""The command that writes the template workbooks."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from creditxl_cli.status import one_line_errors, say
+
+
+def templates(
+    folder: Annotated[Path, typer.Argument(help="Where to write them. It is created if need be.", readable=False)],
+) -> None:
+    """Write the template workbooks into a folder. No file is replaced: if a name is taken, a number is added."""
+    from creditxl_workbooks import catalog, package
+
+    with one_line_errors():
+        contents = {folder / f"{name}.xlsx": catalog.content(name) for name in catalog.titles()}
+        package.make_folder(folder)
+        for path, content in contents.items():
+            if copy := package.find_copy(path, content):
+                say(f"{copy} is already there")
+                continue
+            written = package.create_file(path, content)
+            say(f"Wrote {written}" if written == path else f"Wrote {written}, and left {path.name} as it was")
