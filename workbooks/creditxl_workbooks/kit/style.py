@@ -1,0 +1,71 @@
+"""The templates' colours, cell styles and units."""
+
+from dataclasses import dataclass
+from typing import Any
+
+MISSING = "n/a"  # shown in place of an error
+
+NAVY, GREY, RULE, PALE = "#1F3864", "#595959", "#D9DEE7", "#EEF2F8"
+PALETTE = ("#1F4E9C", "#E07B1A", "#2A9D6F", "#C0392B", "#7B52AB", "#1AA3B8", "#8C6D31", "#7F7F7F")
+
+Style = dict[str, Any]
+BASE: Style = {"font_name": "Calibri", "font_size": 10, "valign": "vcenter"}
+TITLE: Style = {"bold": True, "font_size": 18, "font_color": NAVY}
+NOTE: Style = {"font_color": GREY}
+BAND: Style = {"bold": True, "font_color": "white", "bg_color": NAVY}
+HEADER: Style = {"bold": True, "font_color": NAVY, "bg_color": PALE, "text_wrap": True}
+ENTRY: Style = {"font_color": "#0000FF", "bg_color": "#FFF9E5", "border": 1, "border_color": "#EFE6C4"}
+RULED: Style = {"bottom": 1, "bottom_color": RULE}
+VERDICTS: dict[str, Style] = {
+    "OK": {"font_color": "#1E6B3A", "bg_color": "#E2F3E7"},
+    "Check": {"font_color": "#7A5200", "bg_color": "#FFEBC2"},
+    "Problem": {"font_color": "#9C1C1C", "bg_color": "#FBDDDD"},
+}
+
+
+@dataclass(frozen=True)
+class Unit:
+    """How a value is shown. A result is multiplied by `scale`; an input is typed as shown."""
+
+    number_format: str = "General"
+    label: str = ""
+    scale: float = 1
+    align: str = "right"
+
+    @property
+    def style(self) -> Style:
+        return {"num_format": self.number_format, "align": self.align} | ({"indent": 1} if self.align == "left" else {})
+
+    def heading(self, words: str) -> str:
+        return f"{words} ({self.label})" if self.label else words
+
+    def scaled(self, number: str) -> str:
+        return number if self.scale == 1 else f"({number})*{self.scale:g}"
+
+    def shown(self, value: str) -> str:
+        """A formula for `value` in this unit. Text passes through, and a blank stays blank."""
+        if self == YES_NO:  # Calc has 1 and 0 for TRUE and FALSE
+            return f'IF(ISTEXT({value}),{value},IF({value},"yes","no"))'
+        return f'IF(ISNUMBER({value}),{self.scaled(value)},{value}&"")'
+
+    def typed(self, name: str) -> str:
+        """A formula for the decimal that the input `name`, typed in this unit, stands for."""
+        return f'IF(ISNUMBER({name}),{name}/{self.scale:g},{name}&"")'
+
+
+def decimals(places: int, label: str = "") -> Unit:
+    return Unit(f"#,##0.{'0' * places}".rstrip("."), label)
+
+
+def percent(places: int) -> Unit:
+    return Unit(f"0.{'0' * places}".rstrip(".") + "%")
+
+
+GENERAL = Unit()
+TEXT = Unit(align="left")
+YES_NO = Unit(align="center")
+INTEGER = decimals(0)
+MONEY = decimals(2)
+PERCENT = percent(2)
+BP = Unit("#,##0.0", "bp", 10_000)
+DATE = Unit("yyyy-mm-dd")
