@@ -135,3 +135,9 @@ def test_zhou_finds_the_minimum_that_jumps_lead():
     best = fitted("ZHOU_FIT", spreads)
     assert best["asset_vol"] < 0.05
     assert best["rmse"] < 0.9 * diffusion_led["rmse"]
+
+
+def test_spread_quotes_shows_a_vendors_paste_as_the_fits_read_it():
+    paste = [["Mid (bp)", "Tenor"], [150, "5Y"], [None, None], ["40", "6M"], [150, 5]]
+    assert call("SPREAD_QUOTES", paste) == [["maturity", "spread"], [0.5, 0.004], [5, 0.015]]
+    assert "a second, different spread at 5 years" in call("SPREAD_QUOTES", [*paste, [151, 5]]).reason

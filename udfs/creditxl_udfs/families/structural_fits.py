@@ -77,6 +77,12 @@ _EXAMPLE = [[1, 0.004], [3, 0.012], [5, 0.015], [10, 0.0145]]  # illustrative
 _RATES_EXAMPLE = (0.04, 0.3, 0.05, 0.01)
 
 
+@worksheet_function(example=([["Tenor", "Mid (bp)"], ["5Y", 150], ["6M", 40]],))
+def spread_quotes(spreads: ZeroSpreads) -> Spill:
+    """A pasted spread curve as every fit reads it: years and decimals, shortest first, each maturity once."""
+    return [["maturity", "spread"], *map(list, zip(*spreads, strict=True))]
+
+
 @worksheet_function(example=(_EXAMPLE, 0.04), costly=True)
 def merton_fit(
     spreads: ZeroSpreads,
