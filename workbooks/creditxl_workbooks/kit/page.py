@@ -59,6 +59,10 @@ class Page:
     def array(self, area: Range, formula: str, look: Style) -> None:
         self.worksheet.write_array_formula(*area.corners, f"{{={formula}}}", self.format(look))
 
+    def dynamic(self, cell: Range, formula: str, look: Style) -> None:
+        """A formula of one cell that Excel shows as typed, where it would add "@" to a plain one."""
+        self.worksheet.write_dynamic_array_formula(*cell.corners, f"={formula}", self.format(look))
+
     def band(self, area: Range, title: str) -> None:
         for cell in area.cells():
             self.put(cell, None if cell.left > area.left else title, style.BAND)

@@ -234,15 +234,15 @@ class Sheet:
 
     def _heading(self, area: Range, words: str, look: style.Style) -> None:
         self.page.put(area, words, style.HEADER | look)
-        self._fit_height(area, words)
+        self.fit_height(area, words)
 
     def _note(self, area: Range, text: str) -> None:
         self.page.claim(area)
         self.page.put(area, text, style.NOTE | {"text_wrap": True, "valign": "top"})
         if area.height == 1:
-            self._fit_height(area, text)
+            self.fit_height(area, text)
 
-    def _fit_height(self, area: Range, text: str) -> None:
+    def fit_height(self, area: Range, text: str) -> None:
         lines = textwrap.wrap(text, math.floor(self.page.characters(area) * _LETTERS_A_DIGIT))
         self.page.heighten(area.top, LINE_HEIGHT * len(lines))
 
