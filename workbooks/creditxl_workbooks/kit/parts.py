@@ -23,11 +23,12 @@ class Input:
     _: KW_ONLY
     limits: tuple[float, float] | None = None
     choices: Sequence[str | float] = ()
+    or_typed: bool = False  # the choices are only offered
 
     @property
     def validation(self) -> dict[str, Any]:
         if self.choices:
-            return {"validate": "list", "source": list(self.choices)}
+            return {"validate": "list", "source": list(self.choices), "show_error": not self.or_typed}
         if self.limits:
             low, high = self.limits
             shown = "{:.4g}%" if "%" in self.unit.number_format else "{:,.10g}"

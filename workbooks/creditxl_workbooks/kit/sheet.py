@@ -45,7 +45,10 @@ class Sheet:
 
     def inputs(self, at: str, title: str, inputs: Sequence[Input], *, width: int = 3) -> Range:
         """Rows of label, named cell and note, under a band `width` columns wide. Gives the cells."""
-        cells = self._labelled(at, title, inputs, width)
+        return self.entries(self._labelled(at, title, inputs, width), inputs)
+
+    def entries(self, cells: Range, inputs: Sequence[Input]) -> Range:
+        """Make named inputs of cells that already have their labels, such as a column of a table."""
         for cell, given in zip(cells.cells(), inputs, strict=True):
             self.page.put(cell, given.value, style.ENTRY | given.unit.style)
             self.worksheet.data_validation(*cell.corners, given.validation)
