@@ -20,7 +20,11 @@ class Range:
         return cls(sheet, top, left, bottom - top + 1, right - left + 1)
 
     def __str__(self) -> str:
-        return f"{quote_sheetname(self.sheet)}!{xl_range_abs(*self.corners)}"
+        return f"{quote_sheetname(self.sheet)}!{self.address}"
+
+    @property
+    def address(self) -> str:
+        return xl_range_abs(*self.corners)
 
     @property
     def corners(self) -> tuple[int, int, int, int]:
