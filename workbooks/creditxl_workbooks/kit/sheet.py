@@ -158,6 +158,21 @@ class Sheet:
         self._rule(result.body)
         return result
 
+    def grid(self, at: str, title: str, source: Range, unit: Unit, *, name: str) -> Range:
+        """A result labelled along its first row and column, under a band whose `title` is a formula. Gives its numbers.
+
+        Only the labels in use are shaded, so that it looks no larger than it is.
+        """
+        area = self._frame(at, "", source.height, source.width)
+        self.page.formula(area.cell(-1), title, style.BAND)
+        for cell, read in zip(area.cells(), source.cells(), strict=True):
+            own = style.TEXT if cell.left == area.left else GENERAL if cell.top == area.top else unit
+            self.page.formula(cell, own.shown(str(read)), own.style | {"shrink": True})
+        for labels in (area.row(0), area.column(0)):
+            self.page.highlight(labels, f'{xl_rowcol_to_cell(area.top, area.left)}<>""', style.HEADER)
+        self.book.define(name, area)
+        return area.part(1, 1, area.height - 1, area.width - 1)
+
     def heat_map(self, area: Range, *, high: float | None = None, signed: bool = False) -> None:
         """Shade numbers from white at 0 to full at `high` or the largest; if `signed`, red below 0."""
         top = {"max_color": "#6F9BD8"} | ({} if high is None else {"max_type": "num", "max_value": high})

@@ -31,10 +31,12 @@ class Unit:
     label: str = ""
     scale: float = 1
     align: str = "right"
+    wrap: bool = False
 
     @property
     def style(self) -> Style:
-        return {"num_format": self.number_format, "align": self.align} | ({"indent": 1} if self.align == "left" else {})
+        look: Style = {"num_format": self.number_format, "align": self.align}
+        return look | ({"indent": 1} if self.align == "left" else {}) | ({"text_wrap": True} if self.wrap else {})
 
     def heading(self, words: str) -> str:
         return f"{words} ({self.label})" if self.label else words
