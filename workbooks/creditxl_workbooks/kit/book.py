@@ -96,6 +96,12 @@ class Book:
         self._problems[area] = cell
         return cell
 
+    def require(self, *names: str) -> None:
+        """Make a blank in these inputs a problem, where a function would take a default or Calc would pass 0."""
+        for name in names:
+            where = f"{name}, on {self.names[name].sheet},"
+            self.guard(name, f'IFERROR(IF(TRIM({name})="","{where} is blank",""),"{where} is an error")')
+
     def problems_of(self, formula: str) -> list[Range]:
         """The cells that say what is wrong with the paste areas and results that `formula` mentions."""
         bare = re.sub(r'"[^"]*"', "", formula)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 MISSING = "n/a"  # shown in place of an error
+_SUFFIXES: dict[float, str] = {100: "%", 10_000: "bp"}
 
 NAVY, GREY, RULE, PALE = "#1F3864", "#595959", "#D9DEE7", "#EEF2F8"
 PALETTE = ("#1F4E9C", "#E07B1A", "#2A9D6F", "#C0392B", "#7B52AB", "#1AA3B8", "#8C6D31", "#7F7F7F")
@@ -52,7 +53,10 @@ class Unit:
 
     def typed(self, name: str) -> str:
         """A formula for the decimal that the input `name`, typed in this unit, stands for."""
-        return f'IF(ISNUMBER({name}),{name}/{self.scale:g},{name}&"")'
+        # Vendors paste numbers as text, which is in this unit too unless it names its own.
+        as_it_is = f'(TRIM({name})="")+ISNUMBER(SEARCH("bp",{name}))+ISNUMBER(SEARCH("%",{name}))>0'
+        text = f'{name}&IF({as_it_is},"","{_SUFFIXES[self.scale]}")' if self.scale in _SUFFIXES else f'{name}&""'
+        return f"IF(ISNUMBER({name}),{name}/{self.scale:g},{text})"
 
 
 def decimals(places: int, label: str = "") -> Unit:
