@@ -15,14 +15,16 @@ def demo(
 ) -> None:
     """Write a quick-start workbook, calculate it and print the results."""
     from creditxl_cli import report
-    from creditxl_workbooks import package, quick_start, recalculation
+    from creditxl_workbooks import package, recalculation
+    from creditxl_workbooks.templates import quick_start
 
     with one_line_errors():
         package.check_writable(output, ".xlsx")
-        results = recalculation.build(quick_start.lay_out)
+        results = recalculation.build(quick_start.lay_out_headlines)
         written = package.create_file(output, results.to_bytes())
     report.print_quick_start(results)
     say(f"The workbook is {written.resolve()}")
+    say("For the seven templates and an index of every function, run: creditxl templates FOLDER")
     if report.print_failures(results):
         raise typer.Exit(FOUND_PROBLEMS)
 

@@ -8,9 +8,10 @@ from rich.console import Console
 from rich.table import Table
 
 from creditxl_cli.status import one_line, say, warn
-from creditxl_workbooks import quick_start
-from creditxl_workbooks.grid import Cell
+from creditxl_workbooks.grid import Area, Cell
 from creditxl_workbooks.recalculation import Results, Shown
+from creditxl_workbooks.references import split_sheet
+from creditxl_workbooks.templates import quick_start
 
 MAX_LINES = 500
 
@@ -64,10 +65,14 @@ def print_quick_start(results: Results) -> None:
     table = Table("Formula", "Gives", box=box.SIMPLE_HEAD, title="Quick start (illustrative inputs)", pad_edge=False)
     for maturity in quick_start.MATURITIES:
         table.add_column(f"{maturity}Y", justify="right", no_wrap=True)
-    for example, cell in zip(quick_start.EXAMPLES, results.formula_cells, strict=True):
-        (row,) = results.rows(cell)
-        numbers = [f"{value:.6f}" if isinstance(value, float) else _text(value) for value in row]
-        table.add_row(example.function, example.result, *numbers)
+    for headline in quick_start.HEADLINES:
+        sheet, address = split_sheet(results.calculation.book.names[None, headline.name.upper()])
+        cells = list(Area.parse(str(sheet), address).cells())[: len(quick_start.MATURITIES)]
+        values = [results.calculation.values[cell] for cell in cells]
+        numbers = [
+            f"{value / headline.unit.scale:.6f}" if isinstance(value, float) else _text(value) for value in values
+        ]
+        table.add_row(headline.function, headline.label, *numbers)
     Console(markup=False, highlight=False).print(table)
 
 

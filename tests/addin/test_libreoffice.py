@@ -47,10 +47,10 @@ def test_the_self_test_passes(calc):
 def test_the_quick_start_recalculates_and_prints(calc):
     content = catalog.content("quick-start")
     rows = calc.recalculate(content)["Quick start"]
-    results = [row[1:4] for row in rows if "one formula in" in row[-1]]
+    results = [row[2:5] for row in rows if row[-1] in functions()]
     assert len(results) == 5
-    assert all(0 < value < 1 for row in results for value in row)
-    assert [results[0]] == call("MERTON_SPREAD", 0.7, 0.25, [[1, 3, 5]])
+    assert all(value > 0 for row in results for value in row)
+    assert results[0] == [spread * 10_000 for spread in call("MERTON_SPREAD", 0.7, 0.25, [[1, 3, 5]])[0]]
     assert calc.pdf(content).startswith(b"%PDF")
 
 

@@ -11,7 +11,8 @@ from typer.testing import CliRunner
 
 from creditxl_cli.main import app
 from creditxl_udfs import call
-from creditxl_workbooks import package, quick_start
+from creditxl_workbooks import bindings, package
+from creditxl_workbooks.templates import quick_start
 
 SPREAD = call("MERTON_SPREAD", 0.7, 0.25, 5)
 
@@ -168,10 +169,17 @@ def test_demo_stores_real_values_and_overwrites_nothing():
     assert result.exit_code == 0
     assert Path("creditxl-demo.xlsx").read_text() == "mine"
     assert str(Path("creditxl-demo-2.xlsx").resolve()) in result.output
-    assert all(example.function in result.output for example in quick_start.EXAMPLES)
+    assert all(headline.function in result.output for headline in quick_start.HEADLINES)
+    assert f"{SPREAD:.6f}" in result.output
     sheet = openpyxl.load_workbook("creditxl-demo-2.xlsx", data_only=True).active
     assert b"fullCalcOnLoad" not in zipfile.ZipFile("creditxl-demo-2.xlsx").read("xl/workbook.xml")
-    rows = {row[0]: row[1:4] for row in sheet.values}
-    assert rows["Credit spread"][2] == SPREAD
+    rows = {row[1]: row[2:5] for row in sheet.values}
+    assert rows["Credit spread (bp)"][2] == SPREAD * 10_000
     assert rows["Price per unit face"][0] == pytest.approx(0.94840456, abs=1e-6)  # tests/reference/zhou_bond.csv
-    assert all(0 < value < 1 for example in quick_start.EXAMPLES for value in rows[example.result])
+
+
+def test_demo_calls_only_the_headline_models(monkeypatch):
+    called = set()
+    monkeypatch.setattr(bindings, "call", lambda name, *cells, **options: called.add(name) or call(name, *cells))
+    assert run("demo").exit_code == 0
+    assert called - {"CREDIT_WHY"} == {headline.function for headline in quick_start.HEADLINES}
