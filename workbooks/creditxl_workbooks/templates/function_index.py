@@ -11,14 +11,14 @@ from typing import Any
 
 from creditxl_udfs import call, functions
 from creditxl_udfs.cells import as_rows
-from creditxl_udfs.fits import FIT_HEADER
 from creditxl_udfs.registry import Argument, Declaration
 from creditxl_workbooks.kit import DATE, GENERAL, TEXT, Book, Range, Sheet, Unit, decimals, style
 from creditxl_workbooks.kit.results import quoted
 
-_HEADINGS = {"Function": 27, "What it gives": 50, "Arguments": 40, "Example": 44, "Result": 13, "Cell shown": 22}
+_HEADINGS = {"Function": 27, "What it gives": 50, "Arguments": 40, "Example": 44, "Result": 17, "Cell shown": 22}
 _RESULT = list(_HEADINGS).index("Result")
 _HELPERS = ("about", "layout")  # families that come after the models
+_AXES = ("row", "time", "years", "maturity", "expiry", "tenor", "strike", "coupon", "concentration")
 _DATA_COLUMNS = 8
 _DIGITS = 4
 _NOISE = 1e-6
@@ -36,8 +36,8 @@ class Pick:
 
 def add(book: Book) -> Sheet:
     introduction = [
-        "Every creditxl function, with a live example on illustrative inputs. Arguments that start with ex_ are named "
-        "ranges on the Example data sheet. Type an example into any free cell to see all that it gives."
+        "Every creditxl function, with a live example. Arguments that start with ex_ are named ranges "
+        "on the Example data sheet. Type an example into any free cell to see all that it gives."
     ]
     sheet = book.sheet("Functions", "Function index", introduction, widths=[2, *_HEADINGS.values()])
     page, data = sheet.page, _ExampleData(book)
@@ -95,27 +95,22 @@ def _entry(sheet: Sheet, line: Range, declaration: Declaration, data: "_ExampleD
 
 
 def _pick(result: Any) -> Pick:
-    """A fit's first free parameter; of another table, its last figure that is not a standard error."""
+    """Of a table, the first figure that was worked out: no round number, axis, noise or loose parameter."""
     if not isinstance(result, list):
         return Pick(result)
     header, *body = result
-    size = f"{len(result)} × {len(header)} table"
-    if tuple(header) == FIT_HEADER:
-        for row, (name, value, note) in enumerate(body, 2):
-            if isinstance(value, float) and (not note or name == "rmse"):
-                return Pick(value, row, 2, f"{size}: {name}")
-    if not body or not all(isinstance(heading, str) for heading in header):
-        return Pick(header[0], 1, 1, f"{size}: first cell")
     figures = [
-        (row, column)
+        (row, column, value)
         for row, cells in enumerate(body, 2)
-        for column in range(1, len(header) + 1)
-        if isinstance(cells[column - 1], float) and header[column - 1] != "standard error"
+        for column, value in enumerate(cells, 1)
+        if isinstance(value, float) and header[column - 1] not in _AXES and "not pinned down" not in str(cells[-1])
     ]
-    row, column = figures[-1] if figures else (2, 1)
+    worked_out = (figure for figure in figures if abs(figure[-1] - round(figure[-1], 3)) > _NOISE)
+    row, column, value = next(chain(worked_out, figures), (2, 1, body[0][0]))
     label = result[row - 1][0]
     place = label if isinstance(label, str) and column > 1 else f"row {row}"
-    return Pick(result[row - 1][column - 1], row, column, f"{size}: {place}, {header[column - 1]}")
+    heading = "" if header[column - 1] == "value" else f", {header[column - 1]}"
+    return Pick(value, row, column, f"{len(result)} × {len(header)} table: {place}{heading}")
 
 
 def _unit(value: Any) -> Unit:
@@ -132,8 +127,8 @@ class _ExampleData:
 
     def __init__(self, book: Book) -> None:
         introduction = [
-            "The ranges that the index reads; change one and its examples follow. Those of the FHRT and SWAPTION "
-            "functions draw on Fan, Haubrich, Ritchken and Thomson's figures for 1999. The rest are illustrative."
+            "The ranges that the index reads; change one and its examples follow. ex_rate_params and "
+            "ex_spread_params are Fan, Haubrich, Ritchken and Thomson's estimates. The rest are illustrative."
         ]
         self._book = book
         self._sheet = book.sheet("Example data", "Example data", introduction, widths=[2, *[14] * _DATA_COLUMNS])

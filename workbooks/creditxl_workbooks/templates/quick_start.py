@@ -81,7 +81,7 @@ def lay_out(workbook: xlsxwriter.Workbook) -> None:
     book = Book(workbook)
     _headline_sheet(book)
     index = function_index.add(book)
-    book.finish()
+    _finish(book)
     index.worksheet.set_landscape()  # long, but too wide to read upright
 
 
@@ -89,7 +89,12 @@ def lay_out_headlines(workbook: xlsxwriter.Workbook) -> None:
     """The first sheet alone, for `creditxl demo`: on a fresh install the index would compile every model."""
     book = Book(workbook)
     _headline_sheet(book)
+    _finish(book)
+
+
+def _finish(book: Book) -> None:
     book.finish()
+    book.workbook.get_worksheet_by_name("Workings").hide()  # it holds nothing but the words of the status lines
 
 
 def _headline_sheet(book: Book) -> None:
