@@ -10,6 +10,7 @@ from functools import cached_property
 import xlsxwriter
 
 from creditxl_workbooks.book import Book, Formula, Kind, read_book
+from creditxl_workbooks.chart_caches import with_chart_caches
 from creditxl_workbooks.diagnosis import Failure, failures, notes
 from creditxl_workbooks.engine import Calculation, calculate
 from creditxl_workbooks.errors import UnsupportedFormulaError, WorkbookError
@@ -99,4 +100,5 @@ def build(lay_out: Callable[[xlsxwriter.Workbook], None]) -> Recalculation:
         workbook.calc_on_load = False
         workbook.set_calc_mode("auto", calc_id=_CURRENT_EXCEL_CALC_ID)
         lay_out(workbook)
-    return recalculate(content.getvalue())
+    built = recalculate(content.getvalue())
+    return Recalculation(built.calculation, Package(with_chart_caches(built.package, built.calculation)))

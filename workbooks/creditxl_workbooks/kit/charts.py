@@ -55,10 +55,11 @@ class Series:
 
 def scatter(book: "Book", x: Axis, y: Axis, series: Sequence[Series]) -> Any:
     chart = book.workbook.add_chart({"type": "scatter", "subtype": "straight"})
-    spare: Range | None = None
+    spares: dict[bool, Range] = {}  # a point of the first series with markers, and of the first without
     for index, one in enumerate(series):
-        points = _points(book, one, x.unit, y.unit, spare)
-        spare = spare or points.row(0)
+        marked = "points" in one.look
+        points = _points(book, one, x.unit, y.unit, spares.get(marked) or spares.get(not marked))
+        spares.setdefault(marked, points.row(0))
         colour = PALETTE[(index if one.colour is None else one.colour) % len(PALETTE)]
         line = {"color": colour, "width": 2} | ({"width": 1, "dash_type": "dash"} if one.look == "dashed" else {})
         marker = {"type": "circle", "size": 5, "fill": {"color": colour}, "border": {"color": colour}}
@@ -68,7 +69,7 @@ def scatter(book: "Book", x: Axis, y: Axis, series: Sequence[Series]) -> Any:
                 "categories": f"={points.column(0)}",
                 "values": f"={points.column(1)}",
                 "line": {"none": True} if one.look == "points" else line,
-                "marker": marker if "points" in one.look else {"type": "none"},
+                "marker": marker if marked else {"type": "none"},
             }
         )
     return chart
@@ -100,7 +101,7 @@ def dress(chart: Any, title: str, x: Axis, y: Axis, series: Sequence[Series]) ->
 def _points(book: "Book", series: Series, x_unit: Unit, y_unit: Unit, spare: Range | None) -> Range:
     """A chart plots text as 0, so a row that does not count repeats the point before it.
 
-    The first row holds the first point that counts. A series with none hides on `spare`, a point of the first series.
+    The first row holds the first point that counts. A series with none hides on `spare`, a point of an earlier one.
     """
     pairs = list(zip(series.x.cells(), series.y.cells(), strict=True))
     page, area = book.chart_room(_title(series), len(pairs) + 1, 3)

@@ -105,7 +105,7 @@ class Sheet:
             self.page.highlight(area.row(styled, rows - styled), "TRUE", style.ENTRY)
         self.book.define(name, area)
         edges = f"{area.part(rows, 0, 1, width + 1)},{area.column(width)}"
-        words = f"the paste on {area.sheet} overflows its {rows:,} rows and {width} columns, at {at}: undo it"
+        words = f"the paste into {name}, on the {area.sheet} sheet, overflows its {rows:,} by {width} cells: undo it"
         self.book.guard(name, f'IF(COUNTA({edges})>0,{quoted(words)},"")')
         return area
 
@@ -237,7 +237,7 @@ class Sheet:
         self.page.band(corner.part(0, 0, 1, band or width), title)
         return corner.part(1, 0, height, width)
 
-    def _labelled(self, at: str, title: str, items: Sequence[Input] | Sequence[Figure], width: int) -> Range:
+    def _labelled(self, at: str, title: str, items: Sequence[Input | Figure], width: int) -> Range:
         area = self._frame(at, title, len(items), width)
         for row, item in enumerate(items):
             self.page.put(area.cell(row), item.unit.heading(item.label), style.RULED)
