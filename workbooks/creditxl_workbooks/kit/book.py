@@ -88,6 +88,16 @@ class Book:
             self.guard(name, first_of(problems))
         return area
 
+    def work_columns(self, name: str, formulas: Sequence[str], *, rows: int) -> Range:
+        """Like `work`, with one array formula for each column, which the embedded engine calculates much faster."""
+        area = self._room(name, rows, len(formulas))
+        for column, formula in enumerate(formulas):
+            self._workings.array(area.column(column), formula, {"align": "right", "shrink": True})
+        self.define(name, area)
+        if problems := self.problems_of(",".join(formulas)):
+            self.guard(name, first_of(problems))
+        return area
+
     def guard(self, name: str, problem: str) -> Range:
         """Stop every later call that mentions `name` while the formula `problem` gives any words."""
         area, cell = self.names[name], self._room(f"{name}: problem", 1, 1)

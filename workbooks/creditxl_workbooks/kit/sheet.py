@@ -165,13 +165,15 @@ class Sheet:
         """
         area = self._frame(at, "", source.height, source.width)
         self.page.formula(area.cell(-1), title, style.BAND)
-        for cell, read in zip(area.cells(), source.cells(), strict=True):
-            own = style.TEXT if cell.left == area.left else GENERAL if cell.top == area.top else unit
-            self.page.formula(cell, own.shown(str(read)), own.style | {"shrink": True})
+        numbers = area.part(1, 1, area.height - 1, area.width - 1)
+        parts = ((area.column(0), style.TEXT), (numbers.row(-1), GENERAL), (numbers, unit))
+        for part, own in parts:
+            read = source.part(part.top - area.top, part.left - area.left, part.height, part.width)
+            self.page.array(part, own.shown(str(read)), own.style | {"shrink": True})
         for labels in (area.row(0), area.column(0)):
             self.page.highlight(labels, f'{xl_rowcol_to_cell(area.top, area.left)}<>""', style.HEADER)
         self.book.define(name, area)
-        return area.part(1, 1, area.height - 1, area.width - 1)
+        return numbers
 
     def heat_map(self, area: Range, *, high: float | None = None, signed: bool = False) -> None:
         """Shade numbers from white at 0 to full at `high` or the largest; if `signed`, red below 0."""
