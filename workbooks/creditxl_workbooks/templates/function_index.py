@@ -10,7 +10,7 @@ from itertools import chain, count, cycle, groupby
 from typing import Any
 
 from creditxl_udfs import call, functions
-from creditxl_udfs.cells import as_rows
+from creditxl_udfs.cells import Rows, as_rows
 from creditxl_udfs.registry import Argument, Declaration
 from creditxl_workbooks.kit import DATE, GENERAL, TEXT, Book, Range, Sheet, Unit, decimals, style
 from creditxl_workbooks.kit.results import quoted
@@ -143,7 +143,7 @@ class _ExampleData:
             return self._range(argument.name, argument.help, as_rows(value))
         return quoted(value) if isinstance(value, str) else str(value).upper()
 
-    def _range(self, stem: str, meaning: str, rows: list[list[Any]]) -> str:
+    def _range(self, stem: str, meaning: str, rows: Rows) -> str:
         key = repr(rows)
         if key not in self._names:
             candidates = chain([f"ex_{stem}"], (f"ex_{stem}_{number}" for number in count(2)))
@@ -151,7 +151,7 @@ class _ExampleData:
             self._write(self._names[key], meaning, rows)
         return self._names[key]
 
-    def _write(self, name: str, meaning: str, rows: list[list[Any]]) -> None:
+    def _write(self, name: str, meaning: str, rows: Rows) -> None:
         page = self._sheet.page
         band = page.at(f"B{self._row}").part(0, 0, 1, _DATA_COLUMNS)
         area = band.part(2, 0, len(rows), len(rows[0]))
