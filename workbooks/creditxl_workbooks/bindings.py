@@ -47,7 +47,7 @@ class Bindings:
         cell, index, called = self._find(site)
         values = from_engine(_trim_open_ranges(called.areas, list(received)))
         result = call(called.function, *values, date_1904=self.book.date_1904)
-        items = (item for value in values for row in as_rows(value) for item in row)
+        items = (item for value in values for row in as_rows(value) if any(row) for item in row)
         errors = frozenset(item.code for item in items if isinstance(item, CellError))
         self.outcomes.setdefault(cell, {})[index] = Outcome(called.function, as_rows(result), errors)
         return to_engine(result, self.book.date_1904)

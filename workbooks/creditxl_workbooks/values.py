@@ -45,7 +45,8 @@ def to_engine(value: Any, date_1904: bool = False) -> Any:
 
 def from_engine(value: Any) -> Any:
     if isinstance(value, list):
-        return [from_engine(item) for item in value]
+        spare = value.count(None) == len(value)  # as most rows of a paste area are
+        return value if spare else [from_engine(item) for item in value]
     if isinstance(value, dict):
         return CellError(_CODES.get(value.get("kind", ""), NOT_IMPLEMENTED), "")
     return float(value) if type(value) is int else value

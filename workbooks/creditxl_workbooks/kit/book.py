@@ -68,7 +68,7 @@ class Book:
         page = next(sheet.page for sheet in self._sheets if sheet.page.name == at.sheet) if at else self._workings
         texts = ['""' if argument is None else str(argument) for argument in arguments]
         obstacles = self.problems_of(",".join(texts))
-        page.array(area, padded_call(area, function, texts, obstacles), {"align": "right", "shrink": True})
+        page.array(area, padded_call(area, function, texts, obstacles), style.WORKING)
         result = Result(name, area, headers, notes.cell(0, 1), notes.cell(1, 1))
         for row, formula in enumerate(diagnoses(area, function, texts, obstacles, may_cut=may_cut)):
             self._workings.put(notes.cell(row), ("Problem", "Gaps")[row], style.NOTE)
@@ -82,7 +82,7 @@ class Book:
         area = self._room(name, len(formulas), len(formulas[0]))
         texts = [formula for row in formulas for formula in row]
         for cell, formula in zip(area.cells(), texts, strict=True):
-            self._workings.formula(cell, formula, {"align": "right", "shrink": True})
+            self._workings.formula(cell, formula, style.WORKING)
         self.define(name, area)
         if problems := self.problems_of(",".join(texts)):
             self.guard(name, first_of(problems))
@@ -92,7 +92,7 @@ class Book:
         """Like `work`, with one array formula for each column, which the embedded engine calculates much faster."""
         area = self._room(name, rows, len(formulas))
         for column, formula in enumerate(formulas):
-            self._workings.array(area.column(column), formula, {"align": "right", "shrink": True})
+            self._workings.array(area.column(column), formula, style.WORKING)
         self.define(name, area)
         if problems := self.problems_of(",".join(formulas)):
             self.guard(name, first_of(problems))

@@ -82,7 +82,7 @@ def bars(book: "Book", y: Axis, series: Sequence[Series]) -> Any:
         page, area = book.chart_room(_title(one), len(one.y.cells()), 2)
         for row, (label, value) in enumerate(zip(one.x.cells(), one.y.cells(), strict=True)):
             page.formula(area.cell(row, 0), f'{label}&""', {})
-            page.formula(area.cell(row, 1), y.unit.shown(str(value)), {})
+            page.formula(area.cell(row, 1), y.unit.shown(str(value)), style.WORKING)
         fill = {"color": PALETTE[(index if one.colour is None else one.colour) % len(PALETTE)]}
         data = {"categories": f"={area.column(0)}", "values": f"={area.column(1)}"}
         chart.add_series({"name": _name(one), "fill": fill, "gap": 60} | data)
@@ -111,10 +111,10 @@ def _points(book: "Book", series: Series, x_unit: Unit, y_unit: Unit, spare: Ran
         page.formula(counts.cell(row), f"IF(COUNT({x},{y})=2,{wanted},0)", style.NOTE)
     for column, (source, unit) in enumerate(((series.x, x_unit), (series.y, y_unit))):
         first = unit.scaled(f"INDEX({source},MATCH(1,{counts},0))")
-        page.formula(area.cell(0, column), f"IFERROR({first},{spare.cell(0, column) if spare else 0})", {})
+        page.formula(area.cell(0, column), f"IFERROR({first},{spare.cell(0, column) if spare else 0})", style.WORKING)
         for row, cell in enumerate(source.cells()):
             formula = f"IF({counts.cell(row)}=1,{unit.scaled(str(cell))},{area.cell(row, column)})"
-            page.formula(area.cell(row + 1, column), formula, {})
+            page.formula(area.cell(row + 1, column), formula, style.WORKING)
     return area.column(0, 2)
 
 

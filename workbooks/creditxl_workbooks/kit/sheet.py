@@ -3,7 +3,7 @@
 import math
 import textwrap
 from collections.abc import Sequence
-from itertools import accumulate
+from itertools import accumulate, groupby
 from typing import TYPE_CHECKING, Any
 
 from xlsxwriter.utility import xl_rowcol_to_cell
@@ -30,6 +30,8 @@ class Sheet:
         self.book, self.page, self._print_rows = book, Page(book.workbook, name, widths), print_rows
         self.worksheet = self.page.worksheet
         self._charts: list[tuple[Range, Any]] = []
+        self._ruled: list[Range] = []
+        self._heat_maps: list[Range] = []
         margin = int(widths[0] < 4)
         line = Range(name, 0, margin, 1, len(widths) - margin)
         self.page.put(line.cell(0), title, style.TITLE)
@@ -128,7 +130,7 @@ class Sheet:
             else:
                 for cell, value in zip(cells, source, strict=False):
                     self.page.put(cell, value, unit.style)
-        self._rule(body)
+        self._ruled.append(body)
         if name:
             self.book.define(name, body)
         return body
@@ -155,7 +157,7 @@ class Sheet:
             plain, place = self.page.format(unit.style), area.left + column
             for row in range(area.top, area.top + rows):
                 cells[row][place] = cells[row][place]._replace(format=plain if row > area.top else heading)
-        self._rule(result.body)
+        self._ruled.append(result.body)
         return result
 
     def grid(self, at: str, title: str, source: Range, unit: Unit, *, name: str) -> Range:
@@ -169,7 +171,8 @@ class Sheet:
         parts = ((area.column(0), style.TEXT), (numbers.row(-1), GENERAL), (numbers, unit))
         for part, own in parts:
             read = source.part(part.top - area.top, part.left - area.left, part.height, part.width)
-            self.page.array(part, own.shown(str(read)), own.style | {"shrink": True})
+            formula = str(read) if own.scale == 1 else f"IFERROR({own.scaled(str(read))},{read})"
+            self.page.array(part, formula, own.style | {"shrink": True})
         for labels in (area.row(0), area.column(0)):
             self.page.highlight(labels, f'{xl_rowcol_to_cell(area.top, area.left)}<>""', style.HEADER)
         self.book.define(name, area)
@@ -184,6 +187,7 @@ class Sheet:
         else:
             rule = {"type": "2_color_scale", "min_type": "num", "min_value": 0, "min_color": "#FFFFFF"}
         self.worksheet.conditional_format(*area.corners, rule | top)
+        self._heat_maps.append(area)
 
     def status(
         self,
@@ -220,6 +224,8 @@ class Sheet:
         self._charts.append((self.page.at(at), chart))
 
     def finish(self) -> None:
+        for body in self._ruled:
+            self._rule(body)
         for area, chart in self._charts:
             width, height = self.page.pixels(area)
             chart.set_size({"width": width - 6, "height": height - 6})
@@ -267,5 +273,9 @@ class Sheet:
         self.page.heighten(area.top, LINE_HEIGHT * len(lines))
 
     def _rule(self, body: Range) -> None:
-        """Underline the rows in use, so that spare ones are not seen."""
-        self.page.highlight(body, f'{xl_rowcol_to_cell(body.top, body.left, col_abs=True)}<>""', style.RULED)
+        """Underline the rows in use, so that spare ones are not seen. In Calc a line would blot out a heat map."""
+        in_use = f'{xl_rowcol_to_cell(body.top, body.left, col_abs=True)}<>""'
+        for shaded, run in groupby(range(body.width), lambda c: any(map(body.column(c).overlaps, self._heat_maps))):
+            if not shaded:
+                columns = list(run)
+                self.page.highlight(body.column(columns[0], len(columns)), in_use, style.RULED)

@@ -17,6 +17,7 @@ BAND: Style = {"bold": True, "font_color": "white", "bg_color": NAVY}
 HEADER: Style = {"bold": True, "font_color": NAVY, "bg_color": PALE, "text_wrap": True}
 ENTRY: Style = {"font_color": "#0000FF", "bg_color": "#FFF9E5", "border": 1, "border_color": "#EFE6C4"}
 RULED: Style = {"bottom": 1, "bottom_color": RULE}
+WORKING: Style = {"num_format": "[=0]0;0.00####", "align": "right", "shrink": True}
 VERDICTS: dict[str, Style] = {
     "OK": {"font_color": "#1E6B3A", "bg_color": "#E2F3E7"},
     "Check": {"font_color": "#7A5200", "bg_color": "#FFEBC2"},
