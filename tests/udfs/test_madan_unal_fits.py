@@ -102,7 +102,8 @@ def test_the_charts_agree_with_the_pricing_functions():
     row = call("MU_RECOVERY_FITTED", PANEL, FIRST)[-1]
     assert row[0] == date
     observed = (prices[0] - prices[1]) / (1 - prices[1])
-    assert row[3:] == pytest.approx([observed, call("MU_RELATIVE_SPREAD", *recovery), recovery[0]])
+    assert row[3:6] == pytest.approx([observed, call("MU_RELATIVE_SPREAD", *recovery), recovery[0]])
+    assert row[6:] == pytest.approx([call("MU_SENIOR_RECOVERY", *recovery), call("MU_JUNIOR_RECOVERY", *recovery)])
     firm = (equity, second["threshold_2"], second["c_2"], second["equity_vol"])
     survival = call("MU_SURVIVAL", *firm, maturity, second["method"])
     assert call("MU_ARRIVAL_FITTED", PANEL, FIRST)[-1][-1] == pytest.approx(-math.log(survival) / maturity)
@@ -160,6 +161,7 @@ def test_swapped_columns_and_persistent_errors_are_warned_of():
 def test_periods_may_be_given():
     assert call("MU_ARRIVAL_FIT", PANEL, FIRST, None, None, "1990-12-01") == call("MU_ARRIVAL_FIT", PANEL, FIRST)
     assert "c_2" not in values(call("MU_ARRIVAL_FIT", EARLY, FIRST, None, None, "none"))
+    assert "c_2" not in values(call("MU_ARRIVAL_FIT", EARLY, FIRST, None, None, [["none", None, None]]))
 
 
 @pytest.mark.parametrize(

@@ -219,6 +219,7 @@ class SwitchDates(Whole):
         return '"auto", "none", or a row or column of dates'
 
     def read(self, name: str, rows: Rows) -> list[dt.date] | None:
-        if len(rows) == len(rows[0]) == 1 and word(rows[0][0]) in ("auto", "none"):
-            return None if word(rows[0][0]) == "auto" else []
+        filled = [cell for row in rows for cell in row if not is_blank(cell)]
+        if len(filled) == 1 and word(filled[0]) in ("auto", "none"):
+            return None if word(filled[0]) == "auto" else []
         return sorted({date for date in Series("", _DATE).read(name, rows) if date is not None})

@@ -14,6 +14,7 @@ from creditxl_core.hazard import arrival_gmm, panel_simulation, recovery_switche
 from creditxl_core.hazard.arrival_gmm import Instruments, Seniority
 from creditxl_core.hazard.debt_panel import Panel
 from creditxl_core.hazard.panel_simulation import TABLE_1_SHARES
+from creditxl_core.hazard.recovery import junior_recovery, senior_recovery
 from creditxl_udfs.arguments import Seed
 from creditxl_udfs.cells import Spill
 from creditxl_udfs.debt_panels import (
@@ -118,12 +119,15 @@ def mu_switch_tests(panel: Spreads, concentration: HeldConcentration | None = No
 
 @worksheet_function(example=(_ILLUSTRATIVE, [[0.35, 20]]), costly=True)
 def mu_recovery_fitted(panel: Spreads, recovery_fit: FirstStage) -> Spill:
-    """Observed and fitted relative spreads of Madan and Unal's first stage, a row for each date, for a chart."""
+    """Observed and fitted relative spreads of Madan and Unal's first stage, a row for each date, with the expected
+    recovery of all, senior and junior debt at that date's senior share."""
     recoveries = on_dates(recovery_fit, panel.dates)
     fitted = recovery_switches.fitted_relative_spreads(panel.panel, recoveries)
-    means = np.repeat([r.mean for r in recoveries], [r.stop - r.start for r in recoveries])
-    header = [*_by_maturity("observed", panel.panel), "fitted", "mean recovery"]
-    return _chart(panel, header, panel.panel.relative_spreads, fitted, means)
+    lengths = [regime.stop - regime.start for regime in recoveries]
+    mean, concentration = np.repeat([(r.mean, r.concentration) for r in recoveries], lengths, axis=0).T
+    by_class = (debt(mean, concentration, panel.panel.senior_share) for debt in (senior_recovery, junior_recovery))
+    header = [*_by_maturity("observed", panel.panel), "fitted", "mean recovery", "senior recovery", "junior recovery"]
+    return _chart(panel, header, panel.panel.relative_spreads, fitted, mean, *by_class)
 
 
 @worksheet_function(example=(_ILLUSTRATIVE, [[0.35, 20]]), costly=True)
