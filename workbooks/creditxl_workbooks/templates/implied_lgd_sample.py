@@ -29,10 +29,8 @@ _CALLS: dict[dt.date, tuple[tuple[float, float, float], ...]] = {  # expiry → 
     ),
 }  # fmt: skip
 
-CHAIN: list[list[Constant]] = [
-    ["Expiry", "Type", "Strike", "Bid", "Ask"],
-    *([expiry, "Call", strike, bid, ask] for expiry, quotes in _CALLS.items() for strike, bid, ask in quotes),
-]
+_ROWS: list[list[Constant]] = [[expiry, "Call", *quote] for expiry, quotes in _CALLS.items() for quote in quotes]
+CHAIN: list[list[Constant]] = [["Expiry", "Type", "Strike", "Bid", "Ask"], *_ROWS]
 CDS: list[list[Constant]] = [
     ["Tenor", "Spread (bp)"],
     ["1Y", 235],
