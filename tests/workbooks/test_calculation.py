@@ -215,6 +215,15 @@ def test_a_spill_beyond_the_engines_limit_says_so():
     assert "at most 10,000 cells" in failure.reason
 
 
+@pytest.mark.parametrize("lookup", ["MATCH(7,B1:B99,0)", "VLOOKUP(7,B1:B99,1,FALSE)", "XLOOKUP(7,B1:B99,B1:B99)"])
+def test_a_long_lookup_sees_cells_that_depend_on_a_spill(make_book, lookup):
+    late = {"J1": "=1", "J2": "=J1", "J3": "=J2", "J4": "=J3"}
+    looked_up = {f"B{row}": f"=N(A{row + 1})-1" for row in range(1, 100)}
+    lookups = {f"C{row}": f"=IFERROR({lookup},-1)" for row in range(1, 9)}
+    found = values(make_book(late | looked_up | lookups, dynamic={"A1": "=SEQUENCE(99+J4)"}))
+    assert {found[cell] for cell in lookups} == {7}
+
+
 def test_merged_cells_block_a_spill(make_book):
     book = make_book({}, dynamic={"A1": "={1;2}"}, extra=lambda _, sheet: sheet.merge_range("A2:B2", ""))
     assert failures(book)["A1"].startswith("#SPILL!")

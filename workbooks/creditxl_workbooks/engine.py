@@ -11,7 +11,7 @@ from creditxl_udfs import CellError
 from creditxl_workbooks.bindings import Bindings, Outcome
 from creditxl_workbooks.book import Book, Kind
 from creditxl_workbooks.errors import UnsupportedFormulaError, WorkbookError
-from creditxl_workbooks.excel_functions import COMPUTE_REFERENCES
+from creditxl_workbooks.excel_functions import COMPUTE_REFERENCES, LOOK_UP
 from creditxl_workbooks.grid import Area, Cell, Value
 from creditxl_workbooks.references import split_sheet
 from creditxl_workbooks.translate import Lessons, Translation, fitted, translate
@@ -21,6 +21,7 @@ MAX_PASSES = 50
 MAX_SPILL_CELLS = 10_000  # formualizer's own limit
 _NO_LIMIT = 10**9
 _BLOCK_ROWS = 1024
+_INDEXED_FROM = 64  # formualizer keeps an index of a range this long that is looked up
 _UNSETTLED = f"the results still change after {MAX_PASSES} passes; look for a circular OFFSET, INDIRECT or spill"
 
 
@@ -118,10 +119,31 @@ class _Pass:
         may_lag = any(translation.builtins & COMPUTE_REFERENCES for translation in result.translations.values())
         for _ in range(MAX_PASSES):
             self.engine.evaluate_all()
+            self._repeat_lookups()
             previous = result.values
             result.areas = {cell: self._filled_by(cell) for cell in self.book.formulas}
             result.values = {cell: self._value(cell) for area in result.areas.values() for cell in area.cells()}
             if not may_lag or result.values == previous:
+                return
+        raise WorkbookError(_UNSETTLED)
+
+    def _repeat_lookups(self) -> None:
+        """The engine may index a range before the spill that it depends on is filled, and only an edit drops that."""
+        lookups = {
+            cell: translation.text
+            for cell, translation in self.result.translations.items()
+            if translation.builtins & LOOK_UP and any(area.size >= _INDEXED_FROM for area in translation.reads)
+        }
+
+        def answers() -> list[Value]:
+            return [self._value(member) for cell in lookups for member in self._filled_by(cell).cells()]
+
+        for _ in range(MAX_PASSES):
+            before = answers()
+            for cell, text in lookups.items():
+                self._set_formula(cell, f"={text}")
+            self.engine.evaluate_all()
+            if answers() == before:
                 return
         raise WorkbookError(_UNSETTLED)
 

@@ -156,7 +156,11 @@ class _Translator:
             raise UnsupportedFormulaError(f"neither creditxl nor its formula engine has a function {name}{hint}")
         self.result.builtins.add(name)
         site = self._new_site(name, pieces)
-        if site in self.lessons.by_element:
+        given_a_range = any(  # known without calculating, which saves the engine a pass
+            piece.area and piece.area.size > 1 and excel.wants_single_value(name, position)
+            for position, piece in enumerate(pieces)
+        )
+        if given_a_range or site in self.lessons.by_element:
             return _Piece(f"CREDITXL.EACH({quoted(site)},{_listed(pieces)})", may_be_array=True)
         arguments = [
             f"CREDITXL.ONE({quoted(site)},{piece.text})"
