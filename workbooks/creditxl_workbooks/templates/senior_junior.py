@@ -153,7 +153,7 @@ def _regimes(sheet: Sheet, fit: Result) -> None:
         Column("Recovery volatility", _numbered(fit, "recovery_vol_{}"), _RECOVERY),
         Column("Note", note, _NOTE, span=4),
     ]
-    _make_room_for_notes(sheet, sheet.table("B15", "Regimes", columns, name="regimes", rows=REGIMES))
+    _make_room_for_notes(sheet, sheet.table("B15", "Regimes", columns, name="regimes", rows=REGIMES), lines=3)
 
 
 def _second_stage(sheet: Sheet, first: Result) -> Result:
@@ -214,7 +214,7 @@ def _periods(sheet: Sheet, fit: Result) -> None:
         Column("Equity at default, exp(−γ)", _numbered(fit, "threshold_{}"), decimals(4), span=2),
         Column("Note", note, _NOTE, span=5),
     ]
-    _make_room_for_notes(sheet, sheet.table("B14", "Periods", columns, name="periods", rows=REGIMES))
+    _make_room_for_notes(sheet, sheet.table("B14", "Periods", columns, name="periods", rows=REGIMES), lines=2)
 
 
 def _dropped_rows(sheet: Sheet, first: Result, second: Result) -> None:
@@ -269,6 +269,6 @@ def _rounded(fit: Result, label: str) -> str:
     return f"ROUND({fit.value(label)},3)"
 
 
-def _make_room_for_notes(sheet: Sheet, body: Range) -> None:
+def _make_room_for_notes(sheet: Sheet, body: Range, lines: int) -> None:
     for row in range(body.top, body.top + body.height):
-        sheet.page.heighten(row, 2 * LINE_HEIGHT)
+        sheet.page.heighten(row, lines * LINE_HEIGHT)

@@ -1,5 +1,7 @@
 """The made-up panel of the senior and junior template, as plain values to paste over."""
 
+from typing import Any
+
 from creditxl_udfs import call
 from creditxl_workbooks.kit.parts import Constant
 
@@ -8,8 +10,7 @@ _HEADER = ("Date", "Maturity", "Senior spread (bp)", "Junior spread (bp)", "Seni
 
 
 def panel() -> list[list[Constant]]:
-    simulated = call("MU_SAMPLE_PANEL", _SEED, _LOWEST_SHARE)
-    assert isinstance(simulated, list)
+    simulated: Any = call("MU_SAMPLE_PANEL", _SEED, _LOWEST_SHARE)
     rows: list[list[Constant]] = [list(_HEADER)]
     for date, maturity, senior, junior, share, equity in simulated[1:]:
         spreads = (round(1e4 * spread, 2) for spread in (senior, junior))

@@ -32,7 +32,7 @@ RATINGS = 21  # every notch of either agency
 YEARS = 30
 CHARTED = 7
 
-_PREMIUM = decimals(3)
+_PREMIUM = decimals(4)
 _ERROR = Unit("0.00", "bp", BP.scale)
 _PROBABILITY = Unit('0.00%;-0.00%;"·"')
 _FULL_SHADE = 0.15  # otherwise the diagonal would leave every other cell white
