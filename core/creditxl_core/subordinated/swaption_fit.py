@@ -147,7 +147,9 @@ def _given_speeds(
     angles = np.linspace(0, math.pi, 48, endpoint=False)
     fan = np.column_stack((np.cos(angles), np.sin(angles)))
     columns = np.einsum("nij,ki,kj->nk", shares, fan, fan)
-    weights, misfit = scipy.optimize.nnls(columns, np.ones(normal_vols.size), maxiter=10_000)
+    # Not nnls, which in SciPy 1.13 cycles on columns as dependent as these.
+    weights = scipy.optimize.lsq_linear(columns, np.ones(normal_vols.size), (0, np.inf), method="bvls").x
+    misfit = float(np.linalg.norm(columns @ weights - 1))
     (first, shared), (_, second) = (fan.T * weights) @ fan
     c2 = max(math.sqrt(second), 0.05 * math.sqrt(first))  # at c₂ = 0 the search could not tell where to move κ₂
     b1, b2, c2 = np.clip((math.sqrt(max(first - (shared / c2) ** 2, 0.0)), shared / c2, c2), -0.4, 0.4).tolist()
