@@ -60,6 +60,10 @@ class _Pass:
         self.result = Calculation(book, refused=dict(refused))
         self.engine = new_engine(book.date_1904)
         self.must_repeat = False
+        self.arrays: dict[tuple[str, int], list[Area]] = defaultdict(list)  # by sheet and each column that they fill
+        for area in (formula.saved_area for formula in book.formulas.values() if formula.saved_area.size > 1):
+            for column in range(area.left, area.right + 1):
+                self.arrays[area.sheet, column].append(area)
 
     def run(self) -> Calculation:
         bindings = Bindings(self.book, self.result.translations)
@@ -107,11 +111,27 @@ class _Pass:
                     "#NAME?", "the formula cannot be read: it is malformed or too deep"
                 )
             else:
+                self._wait_for_arrays(cell, translation)
                 self.result.translations[cell] = translation
                 return f"={translation.text}"
         code = self.result.refused[cell].code
         area = self.book.formulas[cell].saved_area
         return f"={code}" if code == "#SPILL!" or area.size > MAX_SPILL_CELLS else f"={fitted(code, area)}"
+
+    def _wait_for_arrays(self, cell: Cell, translation: Translation) -> None:
+        """Mention the first cell of each array that is read only in part, in a branch that is never taken.
+
+        Otherwise formualizer may calculate this formula before the array, and leave its dependents stale.
+        """
+        anchors = {
+            area.first
+            for read in set(translation.reads)
+            for column in range(read.left, read.right + 1)
+            for area in self.arrays.get((read.sheet, column), ())
+            if area.top <= read.bottom and read.top <= area.bottom and not read.holds(area.first)
+        }
+        if names := [_engine_address(anchor) for anchor in sorted(anchors - {cell})]:
+            translation.text = f"IF(TRUE,{translation.text},COUNT({','.join(names)}))"
 
     def _evaluate(self) -> None:
         """OFFSET and INDIRECT can read a cell before a spill fills it, so with them we repeat until nothing moves."""
