@@ -34,7 +34,8 @@ def spread_fit_table(
 ) -> Spill:
     """A fit to spreads. `left_out` are the parameters that were held only for want of quotes."""
     worst = int(np.argmax(np.abs(fit.residuals)))
-    miss, where = float(fit.residuals[worst]), f"at {quotes.maturities[worst]:g} years"
+    miss, years = float(fit.residuals[worst]), f"{quotes.maturities[worst]:.4g}"
+    where = f"at {years} {'year' if years == '1' else 'years'}"
     is_poor = np.any(np.abs(fit.residuals) > np.maximum(2e-4, 0.02 * quotes.spreads))
     warnings = [
         f"misses by {abs(miss) * 1e4:.1f} bp {where}" if is_poor else "",
