@@ -77,7 +77,7 @@ def _rates(book: Book) -> None:
         ],
         widths=[2, 10, 11, 11, 2, 8, 12, 11, 11, 21, 2, *[11] * 6],
     )
-    sample: list[list[str | float]] = [["Tenor", "Rate (%)", "Type"], *([*quote] for quote in _RATES.items())]
+    sample: list[tuple[str | float, ...]] = [("Tenor", "Rate (%)", "Type"), *_RATES.items()]
     sheet.paste("B5", "rate_quotes", "Rate quotes", sample, rows=_RATE_QUOTES + 1, units=[GENERAL, decimals(3)])
     headers = ("date", "zero rate", "discount factor", "tenor", "instrument")
     curve = book.call(

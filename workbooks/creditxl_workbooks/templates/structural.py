@@ -6,7 +6,6 @@ import xlsxwriter
 
 from creditxl_workbooks.kit import (
     BP,
-    GENERAL,
     MISSING,
     PERCENT,
     TEXT,
@@ -33,10 +32,7 @@ from creditxl_workbooks.templates.curve_fits import (
 )
 
 _QUOTES, _CHART_POINTS = 16, 30
-_SAMPLE: list[list[float | str]] = [  # illustrative
-    ["Maturity", "Spread (bp)"],
-    *(["1Y", 38], ["2Y", 62], ["3Y", 89], ["4Y", 110], ["5Y", 125], ["7Y", 141], ["10Y", 148]),
-]
+_SAMPLE = {"1Y": 38, "2Y": 62, "3Y": 89, "4Y": 110, "5Y": 125, "7Y": 141, "10Y": 148}  # illustrative
 
 _ASSETS = {"leverage": "Debt's face ÷ assets", "asset_vol": "Volatility of the assets"}
 _BARRIER = {"value_ratio": "Assets ÷ default barrier", "asset_vol": "Volatility of the assets"}
@@ -98,7 +94,7 @@ def lay_out(workbook: xlsxwriter.Workbook) -> None:
     rate = Input("rate", "Riskless rate", 0.04, PERCENT, "continuous", limits=(-0.05, 0.25))
     curves.inputs("B9", "Rates: Vasicek in Longstaff-Schwartz, else constant", [rate, *VASICEK_INPUTS])
     book.require("rate", "kappa", "theta", "rate_vol")
-    curves.paste("B15", "quotes", "Market curve", _SAMPLE, rows=_QUOTES + 1, units=[GENERAL, GENERAL])
+    curves.paste("B15", "quotes", "Market curve", [("Maturity", "Spread (bp)"), *_SAMPLE.items()], rows=_QUOTES + 1)
     market = book.call("market", "SPREAD_QUOTES", "quotes", rows=_QUOTES + 2, columns=("maturity", "spread"))
     times = even_times(book, "chart_times", f"MAX({market.column('maturity')})", _CHART_POINTS)
 

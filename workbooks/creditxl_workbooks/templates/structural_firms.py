@@ -74,7 +74,7 @@ def lay_out(book: Book) -> None:
     def merton(name: str, function: str, *arguments: str | Range | Result) -> Result:
         return book.call(name, f"MERTON_{function}", *arguments, rows=_FIRMS, columns=1)
 
-    equity = (*(firms.column(index) for index in (1, 2, 3)), "firm_rate", "horizon")
+    equity = (firms.column(1), firms.column(2), firms.column(3), "firm_rate", "horizon")
     values, vols = merton("asset_values", "ASSET_VALUE", *equity), merton("asset_vols", "ASSET_VOL", *equity)
     leverages = book.work("leverages", [[_leverage(firms.row(row), values.area.cell(row))] for row in range(_FIRMS)])
     assets = (leverages, vols, "horizon")
