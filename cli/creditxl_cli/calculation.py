@@ -15,13 +15,13 @@ def demo(
 ) -> None:
     """Write a quick-start workbook, calculate it and print the results."""
     from creditxl_cli import report
-    from creditxl_workbooks import package, recalculation
+    from creditxl_workbooks import outputs, recalculation
     from creditxl_workbooks.templates import quick_start
 
     with one_line_errors():
-        package.check_writable(output, ".xlsx")
+        outputs.check_writable(output, ".xlsx")
         results = recalculation.build(quick_start.lay_out_headlines)
-        written = package.create_file(output, results.to_bytes())
+        written = outputs.create_file(output, results.to_bytes())
     report.print_quick_start(results)
     say(f"The workbook is {written.resolve()}")
     say("For the seven templates and an index of every function, run: creditxl templates FOLDER")
@@ -52,18 +52,18 @@ def calc(
 ) -> None:
     """Recalculate a workbook, print the results and list each failing cell with its reason."""
     from creditxl_cli import report
-    from creditxl_workbooks import package, recalculation
+    from creditxl_workbooks import outputs, package, recalculation
 
     with one_line_errors(f"{book}: "):
         content = package.read_file(book)
     with one_line_errors():
         if output:
-            package.check_destination(book, output)
+            outputs.check_destination(book, output)
     with one_line_errors(f"{book}: "):
         results = recalculation.recalculate(content)
     with one_line_errors():
         if output:  # before printing, which a closed pipe would cut short
-            package.replace_file(output, results.to_bytes())
+            outputs.replace_file(output, results.to_bytes())
     report.print_results(results, show_all)
     if output:
         say(f"Wrote {output}")

@@ -74,13 +74,13 @@ def build_addin(
 ) -> None:
     """Build the Excel add-in, on any system, without installing it."""
     from creditxl_addin.excel import xlam
-    from creditxl_workbooks import package
+    from creditxl_workbooks import outputs
 
     with one_line_errors():
-        package.check_writable(output, ".xlam")
+        outputs.check_writable(output, ".xlam")
         if python is not None and not _is_windows_program(python):
             raise InstallError(rf"--python must be a full path such as C:\Python312\pythonw.exe, not {python}")
-        package.replace_file(output, xlam.build_addin(python))
+        outputs.replace_file(output, xlam.build_addin(python))
     say(f"Wrote {output}")
 
 
@@ -90,12 +90,12 @@ def self_test(
     ] = Path("creditxl-self-test.xlsx"),
 ) -> None:
     """Write a workbook that shows PASS or FAIL when it is opened in Excel or Calc."""
-    from creditxl_workbooks import package
+    from creditxl_workbooks import outputs
     from creditxl_workbooks.self_test import content
 
     with one_line_errors():
-        package.check_writable(output, ".xlsx")
-        written = package.create_file(output, content())
+        outputs.check_writable(output, ".xlsx")
+        written = outputs.create_file(output, content())
     say(f"Open {written.resolve()} and look for PASS at the top.")
 
 

@@ -12,14 +12,14 @@ def templates(
     folder: Annotated[Path, typer.Argument(help="Where to write them. It is created if need be.", readable=False)],
 ) -> None:
     """Write the template workbooks into a folder. No file is replaced: if a name is taken, a number is added."""
-    from creditxl_workbooks import catalog, package
+    from creditxl_workbooks import catalog, outputs
 
     with one_line_errors():
         contents = {folder / f"{name}.xlsx": catalog.content(name) for name in catalog.titles()}
-        package.make_folder(folder)
+        outputs.make_folder(folder)
         for path, content in contents.items():
-            if copy := package.find_copy(path, content):
+            if copy := outputs.find_copy(path, content):
                 say(f"{copy} is already there")
                 continue
-            written = package.create_file(path, content)
+            written = outputs.create_file(path, content)
             say(f"Wrote {written}" if written == path else f"Wrote {written}, and left {path.name} as it was")

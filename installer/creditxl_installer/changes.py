@@ -6,7 +6,7 @@ from pathlib import Path
 
 from creditxl_installer.errors import InstallError
 from creditxl_workbooks.errors import WorkbookError
-from creditxl_workbooks.package import replace_file
+from creditxl_workbooks.outputs import replace_file
 
 Edits = Mapping[Path, bytes | None]  # None deletes the file
 

@@ -1,16 +1,11 @@
 """The zip of XML parts that a workbook is, read within limits and written without loss."""
 
-import contextlib
 import io
-import itertools
 import lzma
-import os
 import posixpath
-import secrets
-import shutil
 import zipfile
 import zlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 from urllib.parse import unquote
@@ -119,81 +114,3 @@ def read_file(path: Path) -> bytes:
     if len(content) > _MAX_BYTES:
         raise WorkbookError(f"the file is larger than the limit of {MAX_MEGABYTES} MB")
     return content
-
-
-def check_destination(source: Path, destination: Path) -> None:
-    """Refuse, before any work is done, a destination that would harm the source or not open in Excel."""
-    suffix = source.suffix.lower()
-    with contextlib.suppress(OSError):  # nothing there yet
-        if destination.samefile(source):
-            raise WorkbookError(f"{destination} is the input workbook, which is never changed; choose another name")
-    check_writable(destination, suffix if suffix in (".xlsm", ".xltx", ".xltm") else ".xlsx")
-
-
-def check_writable(path: Path, suffix: str) -> None:
-    try:
-        if path.exists() and not path.is_file():
-            raise WorkbookError(f"{path} is not a file; give the name of the workbook to write")
-        if not path.parent.is_dir():
-            raise WorkbookError(f"cannot write {path}: there is no folder {path.parent}")
-    except OSError as fault:
-        raise WorkbookError(f"cannot write {path} ({fault.strerror})") from fault
-    if path.suffix.lower() != suffix:
-        raise WorkbookError(f"{path} must end in {suffix}, or Excel will not open it")
-
-
-def replace_file(path: Path, content: bytes) -> None:
-    """Write `path` in one step: an interruption leaves whatever was there before."""
-    target = Path(os.path.realpath(path))
-    draft = target.with_name(f".creditxl-{secrets.token_hex(6)}.tmp")
-    try:
-        try:
-            with draft.open("xb") as file:
-                if target.exists():
-                    shutil.copymode(target, draft)
-                file.write(content)
-                file.flush()
-                os.fsync(file.fileno())
-            draft.replace(target)
-        finally:
-            draft.unlink(missing_ok=True)
-    except OSError as fault:
-        raise WorkbookError(f"cannot write {path} ({fault.strerror})") from fault
-
-
-def make_folder(path: Path) -> None:
-    try:
-        path.mkdir(parents=True, exist_ok=True)
-    except FileExistsError as fault:
-        raise WorkbookError(f"{path} is a file; give the name of a folder") from fault
-    except OSError as fault:
-        raise WorkbookError(f"cannot create the folder {path} ({fault.strerror})") from fault
-
-
-def create_file(path: Path, content: bytes) -> Path:
-    """Write a new file at `path` or, if that is taken, at the first free `name-2`, `name-3`, … beside it."""
-    candidates = _numbered(path)
-    while True:
-        candidate = next(candidates)
-        try:
-            with candidate.open("xb") as file:
-                file.write(content)
-            return candidate
-        except OSError as fault:
-            if not isinstance(fault, FileExistsError):
-                raise WorkbookError(f"cannot write {candidate} ({fault.strerror})") from fault
-
-
-def find_copy(path: Path, content: bytes) -> Path | None:
-    """A file that `create_file` would pass over, and that already holds `content`."""
-    for candidate in itertools.takewhile(os.path.lexists, _numbered(path)):
-        with contextlib.suppress(OSError):
-            if candidate.stat().st_size == len(content) and candidate.read_bytes() == content:
-                return candidate
-    return None
-
-
-def _numbered(path: Path) -> Iterator[Path]:
-    yield path
-    for number in itertools.count(2):
-        yield path.with_stem(f"{path.stem}-{number}")

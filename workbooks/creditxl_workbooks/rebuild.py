@@ -6,7 +6,7 @@ import sys
 
 import xlsxwriter
 
-from creditxl_workbooks import catalog, package, recalculation
+from creditxl_workbooks import catalog, outputs, recalculation
 from creditxl_workbooks.errors import WorkbookError
 
 _CREATED = datetime.datetime(2026, 1, 1)  # XlsxWriter would stamp the time, and no two builds would be alike
@@ -32,7 +32,7 @@ def rebuild(name: str) -> str:
     content = results.to_bytes()
     if path.exists() and path.read_bytes() == content:
         return f"{path} is up to date"
-    package.replace_file(path, content)
+    outputs.replace_file(path, content)
     return f"Wrote {path}"
 
 

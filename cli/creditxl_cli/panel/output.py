@@ -11,7 +11,7 @@ import xlsxwriter
 
 from creditxl_cli.panel.errors import PanelError
 from creditxl_cli.status import one_line
-from creditxl_workbooks import package
+from creditxl_workbooks import outputs
 
 Table = Sequence[Sequence[Any]]
 
@@ -26,7 +26,7 @@ def check_destination(output: Path, inputs: Iterable[Path], *, overwrite: bool) 
                 raise PanelError(f"{output} is an input, which is never changed; choose another name")
     if output.suffix.lower() not in (".csv", ".xlsx"):
         raise PanelError(f"{output} must end in .csv or .xlsx")
-    package.check_writable(output, output.suffix.lower())
+    outputs.check_writable(output, output.suffix.lower())
     if output.exists() and not overwrite:
         raise PanelError(f"{output} exists; choose another name, or add --overwrite")
 
@@ -34,7 +34,7 @@ def check_destination(output: Path, inputs: Iterable[Path], *, overwrite: bool) 
 def write(output: Path, results: Table, record: Table) -> None:
     """`record` says how the study was run. A workbook keeps it on a second sheet."""
     is_csv = output.suffix.lower() == ".csv"
-    package.replace_file(output, _as_csv(results) if is_csv else _as_workbook({"Panel": results, "Run": record}))
+    outputs.replace_file(output, _as_csv(results) if is_csv else _as_workbook({"Panel": results, "Run": record}))
 
 
 def _as_csv(table: Table) -> bytes:
