@@ -5,18 +5,9 @@ With --check it compiles nothing, and stops at the first function that would hav
 
 import os
 import sys
-from pathlib import Path
 
 PROGRESS = "creditxl-progress"
 NOT_COMPILED = 4
-
-
-def drop_stale_kernels(package: Path) -> None:
-    """numba misses a change to a kernel that another file calls, and would give the old version's numbers."""
-    newest = max(source.stat().st_mtime for source in package.rglob("*.py"))
-    for cached in list(package.rglob("__pycache__/*.nb[ic]")):
-        if cached.stat().st_mtime < newest:
-            cached.unlink(missing_ok=True)
 
 
 def _stop_at_compilation() -> None:
@@ -33,15 +24,12 @@ def _stop_at_compilation() -> None:
 
 
 def main(check_only: bool) -> None:
-    import creditxl_core
     from creditxl_udfs import CellError, call, functions
 
     if sys.platform == "win32":
         import creditxl_addin.excel.udfs  # noqa: F401  (proves xlwings and pywin32)
     if check_only:
         _stop_at_compilation()
-    else:
-        drop_stale_kernels(Path(creditxl_core.__file__).parent)
     for done, (name, declaration) in enumerate(functions().items()):
         print(PROGRESS, done, len(functions()), name, flush=True)
         result = call(name, *declaration.example)

@@ -1,6 +1,5 @@
 """The warm-up, in a real isolated Python whose models are replaced by one small kernel."""
 
-import os
 import sys
 import sysconfig
 import venv
@@ -32,8 +31,6 @@ def python_with(folder, example):
     (site,) = folder.glob("lib/*/site-packages")
     (site / "real.pth").write_text(f"{sysconfig.get_path('purelib')}\n{Path(examples.__file__).parents[1]}\n")
     (site / "creditxl_udfs.py").write_text(MODELS.format(example=example))
-    (site / "creditxl_core").mkdir()
-    (site / "creditxl_core/__init__.py").touch()
     return folder / "bin/python"
 
 
@@ -52,12 +49,3 @@ def test_failures_are_named(tmp_path):
         warm_up.compile_models(python_with(tmp_path, -1.0), print)
     with pytest.raises(InstallError, match="will not start"):
         warm_up.compile_models(tmp_path / "absent", print)
-
-
-def test_kernels_older_than_any_source_are_dropped(tmp_path):
-    (tmp_path / "__pycache__").mkdir()
-    for name, time in {"__pycache__/old.nbi": 1, "callee.py": 2, "__pycache__/new.nbi": 3}.items():
-        (tmp_path / name).touch()
-        os.utime(tmp_path / name, (time, time))
-    examples.drop_stale_kernels(tmp_path)
-    assert [path.name for path in tmp_path.rglob("*.nbi")] == ["new.nbi"]

@@ -5,6 +5,8 @@ from typing import Any, TypeVar, cast
 
 import numba
 
+from creditxl_core.numerics.kernel_cache import KernelCache
+
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
@@ -12,7 +14,8 @@ def kernel(function: _Function) -> _Function:
     """Compile `function` on first use and cache it on disk.
 
     There is no fast-math and no threading, so the same inputs give the same bits. Division by zero gives an infinity,
-    as in numpy, which the caller refuses. numba notices edits to a kernel's own file only: after changing a kernel
-    that another module calls, delete that module's `__pycache__`.
+    as in numpy, which the caller refuses.
     """
-    return cast(_Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+    compiled = numba.njit(nogil=True, error_model="numpy")(function)
+    compiled._cache = KernelCache(function)  # what numba's own cache=True does, with its own class
+    return cast(_Function, compiled)

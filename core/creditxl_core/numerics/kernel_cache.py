@@ -1,0 +1,112 @@
+"""Compiled kernels on disk, each in one file that is named after everything it was compiled from.
+
+numba's own cache watches only a kernel's own file, although callees and constants from other files are compiled in.
+It also refuses to import where no folder is writable, and ignores what is already compiled in a read-only one.
+"""
+
+import functools
+import hashlib
+import os
+import pickle
+import re
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import llvmlite
+import numba
+import numpy as np
+from numba.core import caching, compiler, serialize
+from numba.misc.appdirs import user_cache_dir
+
+_IMPORT = re.compile(r"^[ \t]*(?:from ([\w.]+) )?import (\([^)]*\)|.*)", re.MULTILINE)
+_TOOLS = (sys.implementation.cache_tag, numba.__version__, llvmlite.__version__, np.__version__)
+
+
+class KernelCache(caching.NullCache):  # type: ignore[misc]
+    """Reads from the first folder that holds the kernel, and writes to the first that will take it."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self._source = Path(function.__code__.co_filename)
+        self._name = f"{self._source.stem}.{function.__name__}"
+        # Taken at import, so that a process which outlives an upgrade cannot file old code under the new name.
+        root = self._source.parents[function.__module__.count(".")]
+        self._edition = _edition(root, self._source, self._source.stat().st_mtime_ns)
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        context.refresh()
+        for path in self._paths(signature, context):
+            with suppress(OSError):
+                content = path.read_bytes()
+                if content[:32] == hashlib.sha256(content[32:]).digest():  # damaged machine code would crash
+                    return compiler.CompileResult._rebuild(context, *pickle.loads(content[32:]))
+        return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        if compiled.library.has_dynamic_globals:  # it holds addresses that only this process can use
+            return
+        content = serialize.dumps(compiled._reduce())
+        for path in self._paths(signature, compiled.target_context):
+            with suppress(OSError):
+                _write(path, hashlib.sha256(content).digest() + content)
+                self._drop_other_editions(path.parent)
+                return
+
+    def _paths(self, signature: Any, context: Any) -> Iterator[Path]:
+        variant = _digest(signature, context.codegen().magic_tuple(), _TOOLS)
+        return (folder / f"{self._name}.{self._edition}.{variant}.nbc" for folder in _folders(self._source.parent))
+
+    def _drop_other_editions(self, folder: Path) -> None:
+        for path in folder.glob(f"{self._name}.*.nbc"):
+            if self._edition not in path.name:
+                with suppress(OSError):
+                    path.unlink()
+
+
+def _folders(sources: Path) -> list[Path]:
+    own = f"{sources.name}-{_digest(str(sources))}"
+    if numba.config.CACHE_DIR:
+        return [Path(numba.config.CACHE_DIR, own)]
+    return [sources / "__pycache__", Path(user_cache_dir("numba", appauthor=False), own)]
+
+
+def _write(path: Path, content: bytes) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = path.with_suffix(f".{os.getpid()}")
+    try:
+        draft.write_bytes(content)
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def _digest(*parts: object) -> str:
+    return hashlib.sha256(repr(parts).encode()).hexdigest()[:12]
+
+
+@functools.cache
+def _edition(root: Path, source: Path, _modified: int) -> str:
+    """A digest of the text of `source` and of all it imports. Its time is an argument so that a reload is noticed."""
+    return _digest(*(_read(root, path, path.stat().st_mtime_ns)[0] for path in sorted(sources_of(root, source))))
+
+
+def sources_of(root: Path, source: Path) -> set[Path]:
+    """`source` and the modules of its own package, which lies in `root`, that it imports at any remove."""
+    found, unread = set(), {source}
+    while unread:
+        found.add(path := unread.pop())
+        unread |= _read(root, path, path.stat().st_mtime_ns)[1] - found
+    return found
+
+
+@functools.cache
+def _read(root: Path, source: Path, _modified: int) -> tuple[str, set[Path]]:
+    text, package = source.read_text(encoding="utf-8"), source.relative_to(root).parts[0]
+    modules = set()
+    for origin, names in _IMPORT.findall(text):
+        modules |= {origin, *(f"{origin}.{name}".lstrip(".") for name in re.findall(r"[\w.]+", names))}
+    stems = [root.joinpath(*name.split(".")) for name in modules if name.partition(".")[0] == package]
+    files = {file for stem in stems for file in (stem.with_suffix(".py"), stem / "__init__.py") if file.is_file()}
+    return hashlib.sha256(text.encode()).hexdigest(), files

@@ -1,0 +1,128 @@
+"""Compiled code is reused, from a read-only install too, and never once anything it was compiled from has changed."""
+
+import ast
+import importlib
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import numba
+import pytest
+
+import creditxl_core
+from creditxl_core.numerics import kernel_cache
+
+JIT = "from creditxl_core.numerics.jit import kernel\n"
+SOURCES = {
+    "__init__": "",
+    "constants": "FACTOR = 2.0\n",
+    "callee": JIT + "from toy.constants import FACTOR\n@kernel\ndef scale(x):\n    return FACTOR * x\n",
+    "caller": JIT + "from toy import (\n    callee,\n)\n@kernel\ndef answer(x):\n    return callee.scale(x) + 1.0\n",
+    "bystander": "",
+}
+COMPILED, REUSED = False, True
+
+
+@pytest.fixture
+def toy(tmp_path, monkeypatch):
+    package = tmp_path / "site" / "toy"
+    package.mkdir(parents=True)
+    for name, text in SOURCES.items():
+        (package / f"{name}.py").write_text(text)
+    monkeypatch.syspath_prepend(package.parent)
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)
+    monkeypatch.setattr(numba.config, "CACHE_DIR", "")
+    monkeypatch.setattr(kernel_cache, "user_cache_dir", lambda *_, **__: tmp_path / "home" / "cache")
+    return package
+
+
+def start():
+    """The kernel as a new process would import it."""
+    for name in [name for name in sys.modules if name.partition(".")[0] == "toy"]:
+        del sys.modules[name]
+    kernel_cache._edition.cache_clear()
+    kernel_cache._read.cache_clear()
+    return importlib.import_module("toy.caller").answer
+
+
+def outcome(answer=None):
+    answer = answer or start()
+    return answer(10.0), bool(answer.stats.cache_hits)
+
+
+def edit(path, old, new):
+    """Leaves the file's time and size as they were, as unpacking an archive can."""
+    before = path.stat()
+    path.write_text(path.read_text().replace(old, new))
+    os.utime(path, ns=(before.st_atime_ns, before.st_mtime_ns))
+
+
+def test_an_edit_at_any_remove_is_compiled_and_no_other(toy):
+    assert [outcome(), outcome()] == [(21, COMPILED), (21, REUSED)]
+    (toy / "bystander.py").write_text("UNUSED = 1")
+    assert outcome() == (21, REUSED)
+    edit(toy / "constants.py", "2.0", "3.0")
+    assert outcome() == (31, COMPILED)
+    edit(toy / "callee.py", "* x", "+ x")
+    assert outcome() == (14, COMPILED)
+    edit(toy / "caller.py", "1.0", "5.0")
+    assert [outcome(), outcome()] == [(18, COMPILED), (18, REUSED)]
+    assert len(list(toy.glob("__pycache__/*"))) == 2
+
+
+def test_a_process_that_outlives_an_upgrade_does_not_pass_its_code_on(toy):
+    old = start()
+    edit(toy / "constants.py", "2.0", "3.0")
+    assert [outcome(old), outcome()] == [(21, COMPILED), (31, COMPILED)]
+
+
+def test_another_numba_or_a_damaged_file_means_compiling_again(toy, monkeypatch):
+    outcome()
+    for path in toy.glob("__pycache__/*"):
+        path.write_bytes(path.read_bytes()[:-100])
+    assert [outcome(), outcome()] == [(21, COMPILED), (21, REUSED)]
+    monkeypatch.setattr(kernel_cache, "_TOOLS", ("a later numba",))
+    assert outcome() == (21, COMPILED)
+
+
+def test_an_unwritable_install_caches_for_the_user(toy, tmp_path):
+    (toy / "__pycache__").touch()  # not even root can write beneath a file
+    assert [outcome(), outcome()] == [(21, COMPILED), (21, REUSED)]
+    assert len(list((tmp_path / "home").rglob("*.nbc"))) == 2
+    edit(toy / "constants.py", "2.0", "3.0")
+    assert outcome() == (31, COMPILED)
+
+
+def test_with_nowhere_to_write_it_still_answers(toy, tmp_path):
+    (toy / "__pycache__").touch()
+    (tmp_path / "home").touch()
+    assert [outcome(), outcome()] == [(21, COMPILED), (21, COMPILED)]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="uses Linux's permissions and cache folder")
+def test_a_read_only_install_in_real_processes(toy, tmp_path):
+    bound_by_permissions = ["setpriv", "--bounding-set=-all", "--inh-caps=-all"] if os.geteuid() == 0 else []
+    if bound_by_permissions and not shutil.which("setpriv"):
+        pytest.skip("root ignores permissions, and there is no setpriv to stop that")
+    script = "from toy.caller import answer as f; print(f(10.0), f(10), sum(f.stats.cache_hits.values()))"
+    environment = os.environ | {"XDG_CACHE_HOME": str(tmp_path / "user"), "NUMBA_CACHE_DIR": ""}
+    outcome()  # whoever installed it compiled for floats, but not for integers
+    for folder in (toy, toy / "__pycache__"):
+        folder.chmod(0o555)
+    installed = set(toy.rglob("*"))
+    command = [*bound_by_permissions, sys.executable, "-c", script]
+    printed = [subprocess.check_output(command, cwd=toy.parent, env=environment, text=True) for _ in range(2)]
+    assert printed == ["21.0 21.0 1\n", "21.0 21.0 2\n"]
+    assert set(toy.rglob("*")) == installed
+    assert len(list((tmp_path / "user").rglob("*.nbc"))) == 2
+
+
+def test_every_import_in_the_core_is_followed():
+    root = Path(creditxl_core.__file__).parents[1]
+    for source in (root / "creditxl_core").rglob("*.py"):
+        followed = {".".join(p.relative_to(root).with_suffix("").parts) for p in kernel_cache.sources_of(root, source)}
+        for node in ast.walk(ast.parse(source.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.ImportFrom) and (node.level or node.module.startswith("creditxl_core")):
+                assert all({node.module, f"{node.module}.{name.name}"} & followed for name in node.names), source
