@@ -14,8 +14,8 @@ def run() -> Iterator[Result]:
     yield Result(
         job="ZHOU_BOND, five years",
         ours=best_time(lambda bump: call("ZHOU_BOND", 2.0 + bump, *TERMS, 5)),
-        baseline_name=f"ZHOU_SIMULATE, the paper's scheme in numba, {PATHS:,} paths and {DATES} dates",
-        baseline=best_time(lambda bump: call("ZHOU_SIMULATE", 2.0 + bump, *TERMS, 5, PATHS, DATES)),
+        baseline_name=f"ZHOU_SIMULATION, the paper's scheme in numba, {PATHS:,} paths and {DATES} dates",
+        baseline=best_time(lambda bump: call("ZHOU_SIMULATION", 2.0 + bump, *TERMS, 5, False, PATHS, DATES)),
         target="5 ms, and 50× the baseline",
     )
     yield Result(

@@ -25,7 +25,7 @@ def fit(bonds, step=None, price_type=None, bank=None, start=None, free=None):
 
 
 def errors(bonds, params=(TABLE_3["Chase"][:5],), step=None, price_type=None, bank=None):
-    table = call("FHRT_BOND_ERRORS", bonds, TODAY, CURVE, RATES, params, step, price_type, bank)
+    table = call("FHRT_BOND_RESIDUALS", bonds, TODAY, CURVE, RATES, params, step, price_type, bank)
     return table if isinstance(table, CellError) else [dict(zip(table[0], row, strict=True)) for row in table[1:]]
 
 
@@ -59,9 +59,11 @@ def test_the_fit_beats_table_3_and_its_spill_reprices_the_bonds(bank):
     rows = [row for row in TABLE_2 if row[0] == bank]
     sse = sum((100 * price("CLEAN", row[1] / 100, row[2], table) / row[3] - 1) ** 2 for row in rows)
     assert values(table)["sse"] == pytest.approx(sse, rel=1e-9)
-    assert sum(row["error"] ** 2 for row in errors(TABLE_2, table, bank=bank)) == pytest.approx(sse, rel=1e-9)
+    assert sum(row["relative residual"] ** 2 for row in errors(TABLE_2, table, bank=bank)) == pytest.approx(
+        sse, rel=1e-9
+    )
     assert sse < TABLE_3[bank][5] / 10
-    assert sse < sum(row["error"] ** 2 for row in errors(TABLE_2, [TABLE_3[bank][:5]], bank=bank))
+    assert sse < sum(row["relative residual"] ** 2 for row in errors(TABLE_2, [TABLE_3[bank][:5]], bank=bank))
     assert "not pinned down: s0, alpha0, alpha1, alpha2, alpha3" in values(table)["status"]
     assert isinstance(call("PUTABLE_FRN_SPREAD", 2, CURVE, RATES, table), float)
 
@@ -73,7 +75,7 @@ def test_a_known_bank_is_recovered_once_its_shock_is_held(kind):
     table = fit(bonds, 0.25, kind, None, "alpha2=0.0005, alpha3=0.8, rho2=0.5", "s0, alpha0, alpha1")
     assert {name: values(table)[name] for name in truth} == pytest.approx(truth, rel=1e-3)
     assert values(table)["status"] == "ok"
-    assert "fitted at 0.25" in call("FHRT_ZERO_SPREAD", 5, RATES, table, 0.125).reason
+    assert "fitted at 0.25" in call("FHRT_SPREAD", 5, RATES, table, 0.125).reason
     assert values(fit(bonds, None, kind, None, table, "none"))["sse"] == values(table)["sse"]
 
 
@@ -91,7 +93,7 @@ def test_the_fit_is_as_good_as_the_truth_on_noisy_prices(seed):
     truth = [[level * random.uniform(0.2, 3), pull * share, alpha1, pull * (1 - share) / 2, 1.0]]
     bonds = np.array(priced(truth, 10))
     bonds[:, 2] *= 1 + random.normal(0, 1e-3, 10)
-    assert values(fit(bonds))["sse"] < sum(row["error"] ** 2 for row in errors(bonds, truth))
+    assert values(fit(bonds))["sse"] < sum(row["relative residual"] ** 2 for row in errors(bonds, truth))
 
 
 def test_the_status_names_trouble():
@@ -118,12 +120,16 @@ def test_the_status_names_trouble():
     ],
 )
 def test_vendor_layouts_read_alike(bonds):
-    assert [row["error"] for row in errors(bonds)] == pytest.approx([row["error"] for row in errors(CHASE)], abs=1e-12)
+    assert [row["relative residual"] for row in errors(bonds)] == pytest.approx(
+        [row["relative residual"] for row in errors(CHASE)], abs=1e-12
+    )
 
 
 def test_a_dirty_header_is_believed():
     bonds = [[*HEADER[:2], "Dirty Price"], *CHASE]
-    assert [row["error"] for row in errors(bonds)] == [row["error"] for row in errors(CHASE, price_type="dirty")]
+    assert [row["relative residual"] for row in errors(bonds)] == [
+        row["relative residual"] for row in errors(CHASE, price_type="dirty")
+    ]
     assert "headed dirty" in errors(bonds, price_type="clean").reason
 
 
@@ -169,4 +175,4 @@ def test_no_small_move_improves_a_fit():
     for name in free:
         for factor in (0.999, 1.001):
             moved = [*map(list, (best | {name: best[name] * factor}).items())]
-            assert sum(row["error"] ** 2 for row in errors(CHASE, moved)) > values(table)["sse"]
+            assert sum(row["relative residual"] ** 2 for row in errors(CHASE, moved)) > values(table)["sse"]

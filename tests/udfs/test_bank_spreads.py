@@ -47,7 +47,7 @@ def test_zero_spreads_and_correlation_follow_proposition_2(rho2, rho3, step):
     rho2 = rho2 if rho2 is not None else 1.0 if rho3 is None else rho1 * rho3
     rho3 = rho1 * rho2 if rho3 is None else rho3
     expected = [recursion_spread(VOLATILE, RISKY, rho2, rho3, step, round(t / step)) for t in (0.5, 3, 20)]
-    assert call("FHRT_ZERO_SPREAD", [[0.5, 3, 20]], VOLATILE, params, step)[0] == pytest.approx(expected, rel=1e-11)
+    assert call("FHRT_SPREAD", [[0.5, 3, 20]], VOLATILE, params, step)[0] == pytest.approx(expected, rel=1e-11)
     correlation = -np.sqrt(2) * 1.2 * rho2 / np.sqrt(1 + 2 * 1.2**2)
     assert call("FHRT_SPREAD_CORRELATION", VOLATILE, params, step) == pytest.approx(correlation, abs=1e-14)
 
@@ -69,9 +69,9 @@ def test_equation_10_agrees_with_a_simulation_of_the_whole_forward_curve(rho2, r
         spread = alpha0 + alpha1 * spread + alpha2 * (zeta - alpha3) ** 2
     ratio = np.average(credit, weights=riskless)
     error = np.std(riskless * (credit - ratio)) / np.sqrt(paths)
-    zero = call("FHRT_RISKY_ZERO", 6, 0.05, VOLATILE, labelled(RISKY, rho2=rho2, rho3=rho3), step)
+    zero = call("FHRT_BOND", 6, 0.05, VOLATILE, labelled(RISKY, rho2=rho2, rho3=rho3), step)
     assert zero == pytest.approx(np.exp(-0.3) * ratio, abs=4 * error)
-    turned = call("FHRT_RISKY_ZERO", 6, 0.05, VOLATILE, labelled(RISKY, rho2=-rho2, rho3=-rho3), step)
+    turned = call("FHRT_BOND", 6, 0.05, VOLATILE, labelled(RISKY, rho2=-rho2, rho3=-rho3), step)
     assert abs(zero - turned) > 10 * error  # so the simulation can tell
 
 
@@ -79,7 +79,7 @@ def test_equation_10_agrees_with_a_simulation_of_the_whole_forward_curve(rho2, r
 @pytest.mark.parametrize("maturity", [3, 4.3])
 def test_the_simulation_spill_brackets_each_closed_form(params, maturity):
     _, *rows = call("FHRT_SPREAD_SIMULATION", maturity, 0.05, VOLATILE, params, None, 100_000)
-    assert rows[0][1] == call("FHRT_RISKY_ZERO", maturity, 0.05, VOLATILE, params)
+    assert rows[0][1] == call("FHRT_BOND", maturity, 0.05, VOLATILE, params)
     for _, exact, simulated, error in rows:
         assert 0 < abs(exact - simulated) < 4 * error < 0.03 * abs(exact)
 
@@ -91,7 +91,7 @@ def test_correlations_are_table_3s(alpha3, printed):
 
 def test_a_constant_spread_prices_as_a_z_spread():
     flat, terms = [[0.02, 0.01, 0.5, 0, 1]], (2, "2025-03-03", "ACT/ACT")
-    assert call("FHRT_ZERO_SPREAD", [[0.001, 0.3, 99.9]], RATES, flat)[0] == pytest.approx([0.02] * 3, rel=1e-12)
+    assert call("FHRT_SPREAD", [[0.001, 0.3, 99.9]], RATES, flat)[0] == pytest.approx([0.02] * 3, rel=1e-12)
     assert call("FHRT_SPREAD_CORRELATION", RATES, flat) == 0
     curve = reference_range("fhrt_curve_1999-09-30")
     clean, dirty = (
@@ -113,17 +113,17 @@ def test_par_coupons_of_the_reference_price_at_par():
 def test_zeros_fall_and_the_sensitivity_is_the_slope_in_s0(seed):
     random = np.random.default_rng(seed)
     params, times = random.uniform((0, 0, 0, 0, -2), (0.1, 0.01, 1, 0.01, 2)), np.sort(random.uniform(0.01, 30, (1, 9)))
-    spreads = np.array(call("FHRT_ZERO_SPREAD", times, RATES, params))
-    bumped = np.array(call("FHRT_ZERO_SPREAD", times, RATES, params + np.array((0.01, 0, 0, 0, 0))))
+    spreads = np.array(call("FHRT_SPREAD", times, RATES, params))
+    bumped = np.array(call("FHRT_SPREAD", times, RATES, params + np.array((0.01, 0, 0, 0, 0))))
     assert np.array(call("FHRT_SPREAD_SENSITIVITY", times, params)) == pytest.approx((bumped - spreads) / 0.01)
     assert (spreads > 0).all()
-    assert (np.diff(call("FHRT_RISKY_ZERO", times, 0, RATES, params)) < 0).all()
-    assert call("FHRT_ZERO_SPREAD", times[0, 3], RATES, params) == spreads[0, 3]
+    assert (np.diff(call("FHRT_BOND", times, 0, RATES, params)) < 0).all()
+    assert call("FHRT_SPREAD", times[0, 3], RATES, params) == spreads[0, 3]
 
 
 def test_equation_12_is_a_case_of_equation_10_and_the_notes_honour_both():
     same = labelled(RISKY, rho2=1, rho3=round(shock_geometry(VOLATILE, 0.125)[3], 3))
-    assert call("FHRT_ZERO_SPREAD", 5, VOLATILE, same) == call("FHRT_ZERO_SPREAD", 5, VOLATILE, RISKY)
+    assert call("FHRT_SPREAD", 5, VOLATILE, same) == call("FHRT_SPREAD", 5, VOLATILE, RISKY)
     # Turning the shock over is the same as turning α₃ over.
     turned = call("PUTABLE_FRN_SPREAD", 2, 0.05, VOLATILE, labelled(RISKY, rho2=-1))
     assert turned == pytest.approx(call("PUTABLE_FRN_SPREAD", 2, 0.05, VOLATILE, [[*RISKY[0][:4], -1.2]]), abs=1e-8)
@@ -131,11 +131,11 @@ def test_equation_12_is_a_case_of_equation_10_and_the_notes_honour_both():
 
 
 def test_labels_may_be_greek_sideways_text_or_table_3s():
-    expected = call("FHRT_ZERO_SPREAD", 5, RATES, labelled(CHASE, rho2=0.4))
+    expected = call("FHRT_SPREAD", 5, RATES, labelled(CHASE, rho2=0.4))
     text = ", ".join(f"{name}={value}" for name, value in labelled(CHASE, rho2=0.4))
     sideways = [[*NAMES, "ρ₂"], [*CHASE[0], "40%"]]
     table_3 = [[None, "Chase"], *labelled(CHASE, rho2=0.4, rho_rs=-0.78, SSE=0.001454)]
-    assert [call("FHRT_ZERO_SPREAD", 5, RATES, params) for params in (text, sideways, table_3)] == [expected] * 3
+    assert [call("FHRT_SPREAD", 5, RATES, params) for params in (text, sideways, table_3)] == [expected] * 3
 
 
 @pytest.mark.parametrize(
@@ -171,7 +171,7 @@ def test_a_blank_step_is_the_one_labelled_in_spread_params(name):
     ],
 )
 def test_nothing_in_spread_params_is_ignored(params, code, words):
-    for answer in (call("FHRT_ZERO_SPREAD", 5, RATES, params), call("PUTABLE_FRN_SPREAD", 2, 0.06, RATES, params)):
+    for answer in (call("FHRT_SPREAD", 5, RATES, params), call("PUTABLE_FRN_SPREAD", 2, 0.06, RATES, params)):
         assert isinstance(answer, CellError)
         assert answer.code == code
         assert words in answer.reason

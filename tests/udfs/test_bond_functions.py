@@ -59,7 +59,7 @@ def test_flat_hazards_and_dates_counted_from_settlement():
         ([[1, 0.98], [1, 0.97]], "#VALUE!", "two different values"),
         ([["time", "hazard"], [1, 0.03], [2, 0.02]], "#VALUE!", "must be a table"),
         ([["time", "PD (annual)"], [1, 0.01], [2, 0.02]], "#VALUE!", "give cumulative"),
-        ([["time", "1 - survival"], [1, 0.02]], "#VALUE!", "survival, row 1"),
+        ([["time", "1 - survival"], [1, 0.02]], "#VALUE!", "survival_curve, row 1"),
         ([[0.98], [0.95]], "#VALUE!", "must be a table"),
         ([["2026-01-01", 0.98]], "#VALUE!", "no today"),
     ],

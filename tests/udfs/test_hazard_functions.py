@@ -152,12 +152,12 @@ def test_a_fit_can_start_from_another_and_its_values_need_no_labels():
 @pytest.mark.parametrize("rule", ["market value", "Treasury"])
 def test_the_simulation_reprices_is_seeded_and_shows_its_paths(rule):
     inputs = (0.04, CURVES["two"], VOLS, 0.4, 1, 5, rule, 3000, 12)
-    header, row = call("HJM_SIMULATE", *inputs)
+    header, row = call("HJM_SIMULATION", *inputs)
     summary = dict(zip(header, row, strict=True))
     assert summary["price"] == pytest.approx(math.exp(-0.27))
     assert abs(summary["simulated price"] - summary["price"]) < 4 * summary["standard error"]
     assert summary["spread 5%"] < summary["mean spread"] < summary["spread 95%"]
-    assert call("HJM_SIMULATE", *inputs, 1)[1] != row
+    assert call("HJM_SIMULATION", *inputs, 1)[1] != row
     paths = call("HJM_PATHS", *inputs)
     _, discount, survival, _, risky, _, recovered = np.array(paths[1:]).T
     assert np.mean(discount * survival * risky + recovered) == pytest.approx(summary["simulated price"], rel=1e-13)
@@ -166,7 +166,7 @@ def test_the_simulation_reprices_is_seeded_and_shows_its_paths(rule):
 
 def test_the_simulation_warns_when_it_cannot_be_trusted():
     def status(vols):
-        return call("HJM_SIMULATE", 0.04, CURVES["flat"], [vols], 0.4, 5, 10, None, 1000)[1][-1]
+        return call("HJM_SIMULATION", 0.04, CURVES["flat"], [vols], 0.4, 5, 10, None, 1000)[1][-1]
 
     assert status([0.01, 0.1, 0.001, 0.3, 0]) == status([0, 0, 0, 0, 0]) == "ok"
     assert "standard errors off" in status([0.5, 0, 0, 0, 0])
@@ -199,12 +199,12 @@ def test_the_drifts_without_fading_are_ho_and_lees():
         (("DS_FIT", CURVES["two"], 1, [["y1", 0.01], ["sigma", 0.1]]), '"sigma" is not a'),
         (("MU2000_FIT", CURVES["two"], 0.4, *RATES, [["vol", 0.1]]), "vol"),
         (("MU2000_FIT", [[1, 0.05], [30, 0.05]], 0.4, *RATES), "at 30 years"),
-        (("HJM_SIMULATE", 0.04, CURVES["two"], VOLS, 0.4, 5, 5), "not after the horizon"),
-        (("HJM_SIMULATE", 0.04, [[1, 0.05], [2, 0.02]], VOLS, 0.4, 1, 5), "negative hazard at 2 years"),
-        (("HJM_SIMULATE", 0.04, CURVES["two"], VOLS, 0.4, 1, 5, "RT", 1e6, 1000), "too many"),
-        (("HJM_SIMULATE", 0.04, CURVES["two"], [[0, 0, 0.1, 0, 0]], 0.4, 5, 20, "RT", 500), "explode"),
-        (("HJM_SIMULATE", 0.04, CURVES["flat"], [[0, 0, 0.03, 0, 0]], 0.9, 10, 15, "RMV", 500), "above 1"),
-        (("HJM_SIMULATE", 0.04, CURVES["flat"], VOLS, 0.4, 1, 5, "face"), "market value"),
+        (("HJM_SIMULATION", 0.04, CURVES["two"], VOLS, 0.4, 5, 5), "not after the horizon"),
+        (("HJM_SIMULATION", 0.04, [[1, 0.05], [2, 0.02]], VOLS, 0.4, 1, 5), "negative hazard at 2 years"),
+        (("HJM_SIMULATION", 0.04, CURVES["two"], VOLS, 0.4, 1, 5, "RT", 1e6, 1000), "too many"),
+        (("HJM_SIMULATION", 0.04, CURVES["two"], [[0, 0, 0.1, 0, 0]], 0.4, 5, 20, "RT", 500), "explode"),
+        (("HJM_SIMULATION", 0.04, CURVES["flat"], [[0, 0, 0.03, 0, 0]], 0.9, 10, 15, "RMV", 500), "above 1"),
+        (("HJM_SIMULATION", 0.04, CURVES["flat"], VOLS, 0.4, 1, 5, "face"), "market value"),
     ],
 )
 def test_refusals_name_the_cause(arguments, reason):

@@ -115,4 +115,4 @@ def test_rates_off_a_plain_curve():
     assert call("FORWARD_RATE", [[1, 0.02], [2, 0.03]], 1, 2) == pytest.approx(0.04)
     assert "give trade_date" in discount(0.05, TODAY).reason
     assert "before today" in call("DISCOUNT_FACTOR", 0.05, "2024-01-01", TODAY).reason
-    assert "after start" in call("FORWARD_RATE", 0.05, 2, 2).reason
+    assert "after period_start" in call("FORWARD_RATE", 0.05, 2, 2).reason

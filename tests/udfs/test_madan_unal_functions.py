@@ -41,7 +41,7 @@ def test_approximations_are_refused_only_where_they_rise(method):
     assert late.code == "#NUM!"
     assert "8.66434 years" in late.reason
     assert call("MU_SURVIVAL", *arguments(ROWS[-1]), method).code == "#NUM!"
-    assert "maturity is 10:" in call("MU_COUPON_BOND", *FIRM, 0.4, 0.04, 10, 0.05, 2, method).reason
+    assert "maturity is 10:" in call("MU_BOND_CLEAN_PRICE", *FIRM, 0.4, 0.04, 0.05, 10, method).reason
 
 
 @pytest.mark.parametrize("method", ["pde", "closed form", "short term"])
@@ -75,8 +75,10 @@ def test_coupon_bond_is_its_payments_less_accrued():
     curve = [[1, 0.03], [5, 0.045]]
     [zeros] = call("MU_BOND", *FIRM, 0.4, curve, [[0.75, 1.75, 2.75]])
     expected = 0.06 * sum(zeros) + zeros[-1] - 0.06 * 0.25
-    assert call("MU_COUPON_BOND", *FIRM, 0.4, curve, 2.75, "6%", "annual") == pytest.approx(expected, rel=1e-14)
-    riskless = call("MU_COUPON_BOND", *FIRM, 1, 0, "2027-06-15", 0.06, 2, None, "2025-09-15")
+    assert call("MU_BOND_CLEAN_PRICE", *FIRM, 0.4, curve, "6%", 2.75, None, "annual") == pytest.approx(
+        expected, rel=1e-14
+    )
+    riskless = call("MU_BOND_CLEAN_PRICE", *FIRM, 1, 0, 0.06, "2027-06-15", None, 2, "2025-09-15")
     assert riskless == pytest.approx(1 + 4 * 0.03 - 0.015)
 
 

@@ -161,7 +161,7 @@ def test_a_matrix_without_a_generator_still_has_horizons():
 @pytest.mark.parametrize("method", ["JLT", "Kijima-Komoribayashi"])
 def test_the_views_of_a_fit_agree(method):
     assert summary(*INPUTS, method)["status"][0] == "ok"
-    assert_allclose(numbers(call("JLT_REPRICED", *INPUTS, method)), SPREADS, rtol=0, atol=1e-14)
+    assert_allclose(numbers(call("JLT_FITTED", *INPUTS, method)), SPREADS, rtol=0, atol=1e-14)
     first, second = (numbers(call("TRANSITION_CLEAN", call("JLT_MATRIX", *INPUTS, year, method))) for year in (1, 2))
     both = numbers(call("JLT_CUMULATIVE_MATRIX", *INPUTS, 2, method))
     assert_allclose(both, first @ second, atol=1e-15)
@@ -195,22 +195,22 @@ QUOTES = {
 
 @pytest.mark.parametrize("quotes", QUOTES.values(), ids=QUOTES)
 def test_quotes_are_read_in_any_layout(quotes):
-    assert_allclose(numbers(call("JLT_REPRICED", ILLUSTRATIVE_MATRIX, quotes, 0.4)), SPREADS, rtol=0, atol=1e-14)
+    assert_allclose(numbers(call("JLT_FITTED", ILLUSTRATIVE_MATRIX, quotes, 0.4)), SPREADS, rtol=0, atol=1e-14)
 
 
 def test_prices_give_the_same_premia_as_spreads():
     prices = np.exp(-(SPREADS + 0.03) * [[1], [2], [3]])
     inputs = (ILLUSTRATIVE_MATRIX, grid(prices, [1, 2, 3], ["A", "BBB", "BB"]), 0.4, None, "prices", None, 0.03)
     assert_allclose(numbers(call("JLT_PREMIA", *inputs)), numbers(call("JLT_PREMIA", *INPUTS)))
-    assert_allclose(numbers(call("JLT_REPRICED", *inputs)), prices)
+    assert_allclose(numbers(call("JLT_FITTED", *inputs)), prices)
     assert "curve is blank" in call("JLT_PREMIA", *inputs[:5]).reason
     assert "quote_type" in call("JLT_PREMIA", *inputs[:3]).reason
 
 
 def test_a_gap_is_interpolated_and_has_no_misfit():
     inputs = (ILLUSTRATIVE_MATRIX, changed(ILLUSTRATIVE_SPREADS, 2, 1, None), 0.4)
-    assert call("JLT_REPRICED", *inputs)[2][1] == pytest.approx((0.005 + 3 * 0.0062) / 4)
-    assert call("JLT_MISFIT", *inputs)[2][1] == ""
+    assert call("JLT_FITTED", *inputs)[2][1] == pytest.approx((0.005 + 3 * 0.0062) / 4)
+    assert call("JLT_RESIDUALS", *inputs)[2][1] == ""
 
 
 def test_no_top_defaults_shows_a_misfit_that_kijima_komoribayashi_avoids():
@@ -220,7 +220,7 @@ def test_no_top_defaults_shows_a_misfit_that_kijima_komoribayashi_avoids():
     assert report["defaults floored"] == report["premia on a bound"] == [1, "AA"]
     assert matrix[0][0] == "from (inexact fit)"
     assert_allclose(numbers(call("TRANSITION_CLEAN", matrix))[0], np.array([0, 1000, 0, 1]) / 1001, atol=1e-15)
-    assert call("JLT_MISFIT", *inputs)[1][1] == pytest.approx(-np.log(1 - 0.6 / 1001) - 0.004)
+    assert call("JLT_RESIDUALS", *inputs)[1][1] == pytest.approx(-np.log(1 - 0.6 / 1001) - 0.004)
     assert summary(*inputs, "KK")["status"][0] == "ok"
 
 

@@ -17,7 +17,7 @@ FITS = {
     "BLACK_COX_FIT": ("BLACK_COX_SPREAD", RATE, BARRIER | {"writedown": 0.6, "barrier_growth": 0}),
     "LS_FIT": ("LS_SPREAD", VASICEK, BARRIER | {"writedown": 0.6, "correlation": 0}),
     "ZHOU_FIT": ("ZHOU_SPREAD", RATE, BARRIER | JUMPS),
-    "ZHOU_VASICEK_FIT": ("ZHOU_SPREAD_VASICEK", VASICEK, BARRIER | JUMPS | {"correlation": 0}),
+    "ZHOU_FIT_VASICEK": ("ZHOU_SPREAD_VASICEK", VASICEK, BARRIER | JUMPS | {"correlation": 0}),
 }
 every_fit = pytest.mark.parametrize("name", FITS)
 

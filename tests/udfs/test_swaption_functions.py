@@ -63,7 +63,7 @@ def test_normal_quotes_give_the_same_fit():
 def test_parameters_can_be_held():
     held = named(call("SWAPTION_FIT", GRID, "black %", CURVE, 2, 0.125, "b1=0, c2=0.02", "kappa1, kappa2, b2"))
     assert (held["b1"], held["c2"]) == (0, 0.02)
-    nearby = residuals(GRID, "black %", [[*PAPER[0][:2], 0, PAPER[0][3], 0.02]])["price error"]
+    nearby = residuals(GRID, "black %", [[*PAPER[0][:2], 0, PAPER[0][3], 0.02]])["relative residual"]
     assert held["rmse"] < math.sqrt(np.mean(np.square(nearby))) and held["status"] == "ok"
     assert "give each a value" in call("SWAPTION_FIT", GRID, "black %", CURVE, 2, 0.125, None, "b2").reason
 
@@ -160,9 +160,13 @@ def test_limits():
 
 def test_forward_volatilities_and_bonds():
     rates = [[math.log(2), math.log(4), 0.006, 0.02, -0.008]]
-    assert call("FHRT_FORWARD_VOL", rates, 1, [[0, 1, 2]])[0] == pytest.approx([math.hypot(0.003, 0.008), 0.003, 0.008])
+    assert call("FHRT_FORWARD_VOL", rates, 1, [[None, 1, 2]])[0] == pytest.approx(
+        [math.hypot(0.003, 0.008), 0.003, 0.008]
+    )
     cosine = math.cos(math.atan2(0.012, 0.006) - math.atan2(0.008, 0.003))
     assert call("FHRT_FORWARD_CORRELATION", rates, 0, 1) == pytest.approx(cosine)
-    assert call("FHRT_BOND", 0, 7, 0.05, 0, 0.05, PAPER) == pytest.approx(math.exp(-0.35))
-    assert call("FHRT_BOND", 3, [[3, 3.125]], 0.09, 0.4, CURVE, PAPER)[0] == pytest.approx([1, math.exp(-0.09 / 8)])
-    assert "before time" in call("FHRT_BOND", 3, 2, 0.05, 0, 0.05, PAPER).reason
+    assert call("FHRT_RISKLESS_BOND", 0, 7, 0.05, 0, 0.05, PAPER) == pytest.approx(math.exp(-0.35))
+    assert call("FHRT_RISKLESS_BOND", 3, [[3, 3.125]], 0.09, 0.4, CURVE, PAPER)[0] == pytest.approx(
+        [1, math.exp(-0.09 / 8)]
+    )
+    assert "before time" in call("FHRT_RISKLESS_BOND", 3, 2, 0.05, 0, 0.05, PAPER).reason

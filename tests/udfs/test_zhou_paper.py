@@ -42,7 +42,7 @@ def test_two_year_spreads_with_a_continuous_barrier():
 
 @pytest.mark.parametrize(("variance", "quoted"), list(zip(JUMP_VARIANCES, (7, 32, 57), strict=True)))
 def test_the_papers_scheme_gives_its_quoted_spreads(variance, quoted):
-    _, _, (_, spread, error), *_ = call("ZHOU_SIMULATE", *firm(variance), *WRITEDOWN, RATE, 2, 400_000)
+    _, _, (_, spread, error), *_ = call("ZHOU_SIMULATION", *firm(variance), *WRITEDOWN, RATE, 2, False, 400_000)
     assert 1e4 * spread == pytest.approx(quoted, abs=0.5 + 3e4 * error)  # the paper rounds to whole basis points
 
 
@@ -106,7 +106,7 @@ def test_figure_7_frequent_small_jumps_lower_short_spreads_and_raise_long_ones()
 def test_figure_7_is_not_borne_out_for_the_rarest_jumps_even_by_the_papers_scheme():
     """They default least often in ten years, but lose so much that their spread stays the highest."""
     exact = curves("SPREAD", BY_JUMP_RATE, [10]).ravel()
-    _, _, (_, spread, error), *_ = call("ZHOU_SIMULATE", *BY_JUMP_RATE[0], *WRITEDOWN, RATE, 10)
+    _, _, (_, spread, error), *_ = call("ZHOU_SIMULATION", *BY_JUMP_RATE[0], *WRITEDOWN, RATE, 10)
     assert spread == pytest.approx(exact[0], abs=4 * error)
     assert spread - 4 * error > exact[1:].max()
 

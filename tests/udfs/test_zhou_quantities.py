@@ -18,7 +18,7 @@ TERMS = {  # the numbers before the maturity, and the arguments after it
     "ZHOU_MARGINAL_PD": ((*FIRM, RATE), ()),
     "ZHOU_WRITEDOWN_MEAN": (BOND, ()),
     "ZHOU_WRITEDOWN_SD": (BOND, ()),
-    "ZHOU_COUPON_BOND": (BOND, (0.06,)),
+    "ZHOU_BOND_CLEAN_PRICE": ((*BOND, 0.06), ()),
     "ZHOU_CDS_PROTECTION": (BOND, ("default",)),
     "ZHOU_CDS_SPREAD": (BOND, ("default",)),
 }
@@ -57,13 +57,13 @@ def test_ruinous_jumps_make_a_swap_on_a_constant_hazard(maturity):
 
 def test_a_coupon_bond_is_its_strips_less_accrued_interest():
     strips = call("ZHOU_BOND", *BOND, [[0.25, 0.75, 1.25, 1.75]])[0]
-    assert call("ZHOU_COUPON_BOND", *BOND, 1.75, "6%") == pytest.approx(0.03 * sum(strips) + strips[-1] - 0.015)
+    assert call("ZHOU_BOND_CLEAN_PRICE", *BOND, "6%", 1.75) == pytest.approx(0.03 * sum(strips) + strips[-1] - 0.015)
 
 
 def test_a_dated_coupon_bond_that_loses_nothing_is_riskless():
-    terms = ("2031-03-15", 0.06, 2, False, "2026-05-20")
+    terms = (0.06, "2031-03-15", False, 2, "2026-05-20")
     riskless = call("BOND_CLEAN_PRICE", 0.06, "2031-03-15", 0, 0.4, RATE, None, 2, "2026-05-20")
-    assert call("ZHOU_COUPON_BOND", *FIRM, 0, 0, RATE, *terms) == pytest.approx(riskless, abs=1e-12)
+    assert call("ZHOU_BOND_CLEAN_PRICE", *FIRM, 0, 0, RATE, *terms) == pytest.approx(riskless, abs=1e-12)
 
 
 @pytest.mark.parametrize("name", TERMS)
@@ -126,8 +126,8 @@ def test_the_time_of_a_swaps_payment_must_be_given():
 
 
 def test_a_simulation_repeats_with_its_seed_and_scatters_as_its_standard_error_says():
-    runs = [call("ZHOU_SIMULATE", *BOND, 5, 4000, 20, False, seed) for seed in range(100)]
-    assert runs[0] == call("ZHOU_SIMULATE", *BOND, "5Y", 4000, 20)
+    runs = [call("ZHOU_SIMULATION", *BOND, 5, False, 4000, 20, seed) for seed in range(100)]
+    assert runs[0] == call("ZHOU_SIMULATION", *BOND, "5Y", None, 4000, 20)
     for row in range(1, 5):
         estimates, errors = np.array([run[row][1:] for run in runs]).T
         assert estimates.std(ddof=1) == pytest.approx(errors.mean(), rel=0.25)
@@ -135,17 +135,17 @@ def test_a_simulation_repeats_with_its_seed_and_scatters_as_its_standard_error_s
 
 def test_the_simulation_approaches_the_model_where_only_jumps_cause_default():
     terms = (1.5, 0, 0.3, -0.3, 0.5, *LOSS, RATE, 3)
-    _, (_, price, error), *_ = call("ZHOU_SIMULATE", *terms, 50_000, 300, True)
+    _, (_, price, error), *_ = call("ZHOU_SIMULATION", *terms, True, 50_000, 300)
     assert price == pytest.approx(call("ZHOU_BOND", *terms, None, True), abs=4 * error)
 
 
 @pytest.mark.parametrize(
     ("terms", "words"),
     [
-        ((*BOND, 5, 1_000_000, 1000), "paths × steps"),
+        ((*BOND, 5, False, 1_000_000, 1000), "paths × steps"),
         ((2, 0.15, 50, 0, 0.05, *LOSS, RATE, 5), "one jump at most"),
-        ((50, *BOND[1:], 1, 1000), "#N/A only 0 of 1,000"),
+        ((50, *BOND[1:], 1, False, 1000), "#N/A only 0 of 1,000"),
     ],
 )
 def test_a_simulation_that_would_mislead_is_refused(terms, words):
-    assert words in refusal("ZHOU_SIMULATE", *terms)
+    assert words in refusal("ZHOU_SIMULATION", *terms)

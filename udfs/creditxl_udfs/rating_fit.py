@@ -35,7 +35,9 @@ class RatingFit:
     def warning(self) -> str:
         missed = int(np.sum(np.abs(self.misfit[self.quoted]) > EXACT))
         advice = '; try method "KK"' * (self.method == jlt.Method.JARROW_LANDO_TURNBULL)
-        return f"inexact: {missed} of {self.quoted.sum()} quotes are missed, see JLT_MISFIT{advice}" if missed else ""
+        return (
+            f"inexact: {missed} of {self.quoted.sum()} quotes are missed, see JLT_RESIDUALS{advice}" if missed else ""
+        )
 
     def by_year(self, values: Floats) -> Spill:
         return self.matrix.by_year(range(1, len(values) + 1), values, self._corner("years"))
@@ -56,7 +58,7 @@ class RatingFit:
         return [
             ["method", self.method],
             ["years", len(premia)],
-            ["largest misfit", sizes.max(), worst],
+            ["largest miss", self.misfit[year, rating] if sizes.any() else 0.0, worst],
             ["premia on a bound", bounded.sum(), self._ratings(bounded.any(axis=0))],
             ["defaults floored", raised.sum(), self._ratings(raised)],
             ["points without a quote", np.sum(~self.quoted), self._ratings(~self.quoted.all(axis=0))],

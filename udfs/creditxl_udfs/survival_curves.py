@@ -1,4 +1,4 @@
-"""The `survival` argument: one flat hazard rate, or a range of times or dates with survival probabilities."""
+"""The `survival_curve` argument: one flat hazard rate, or a range of times or dates with survival probabilities."""
 
 import datetime as dt
 import math

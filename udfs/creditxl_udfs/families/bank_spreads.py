@@ -89,7 +89,7 @@ def _model(curve: DiscountCurve, rates: TwoFactorRates, spread: SpreadProcess, s
 
 
 @worksheet_function(example=(5, 0.06, PAPER_RATES, CHASE))
-def fhrt_risky_zero(
+def fhrt_bond(
     maturity: Maturity[Floats],
     curve: Curve,
     rate_params: RateParams,
@@ -101,7 +101,7 @@ def fhrt_risky_zero(
 
 
 @worksheet_function(example=(5, PAPER_RATES, CHASE))
-def fhrt_zero_spread(
+def fhrt_spread(
     maturity: Maturity[Floats], rate_params: RateParams, spread_params: SpreadParams, step: Step | None = None
 ) -> Floats:
     """Credit spread of a bank's zero-coupon bond, continuously compounded. It does not depend on today's curve."""
@@ -140,8 +140,8 @@ def fhrt_spread_simulation(
     zero, times = curve.discount(maturity) * np.exp(-maturity * spread.value), np.array([maturity])
     return [
         ["quantity", "closed form", "simulated", "standard error"],
-        ["risky zero", model.risky_zeros(times)[0], zero, zero * maturity * spread.standard_error],
-        ["zero spread", model.zero_spreads(times)[0], spread.value, spread.standard_error],
+        ["price", model.risky_zeros(times)[0], zero, zero * maturity * spread.standard_error],
+        ["spread", model.zero_spreads(times)[0], spread.value, spread.standard_error],
         ["correlation", model.rate_correlation, correlation.value, correlation.standard_error],
     ]
 
@@ -196,7 +196,7 @@ def fhrt_bond_fit(
 ) -> Spill:
     """Fits the spread process to a bank's bond prices, and says which parameters they cannot pin down.
 
-    The output is a spread_params. FHRT_BOND_ERRORS lists each bond's error.
+    The output is a spread_params. FHRT_BOND_RESIDUALS lists each bond's error.
     """
     pasted = bank_bonds(bonds, settlement, price_type, bank, frequency, day_count)
     quotes, start = pasted.quotes, start or {}
@@ -227,7 +227,7 @@ def fhrt_bond_fit(
 
 
 @worksheet_function(example=(_BONDS, "1999-09-30", 0.064, PAPER_RATES, CHASE), costly=True)
-def fhrt_bond_errors(
+def fhrt_bond_residuals(
     bonds: Bonds,
     settlement: QuoteDate,
     curve: DatedCurve,
@@ -239,7 +239,7 @@ def fhrt_bond_errors(
     frequency: Frequency = 2,
     day_count: BondDayCount = DayCount.THIRTY_360,
 ) -> Spill:
-    """Each bond's market and model price and z-spread, in order of maturity. The error is model ÷ market − 1."""
+    """Each bond's market and model price and z-spread, in order of maturity. The residual is model ÷ market − 1."""
     pasted = bank_bonds(bonds, settlement, price_type, bank, frequency, day_count)
     model = _model(curve.seen_from(settlement), rate_params, spread_params, step)
     return error_table(model, pasted)

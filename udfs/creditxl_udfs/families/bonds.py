@@ -42,7 +42,7 @@ RiskNeutralProbability = Annotated[
 def bond_clean_price(
     coupon: Coupon,
     maturity: BondMaturity,
-    survival: DatedSurvival,
+    survival_curve: DatedSurvival,
     recovery: Recovery,
     curve: DatedCurve,
     recovery_rule: Rule = RecoveryRule.FACE,
@@ -52,7 +52,7 @@ def bond_clean_price(
 ) -> float:
     """Price of a risky fixed-coupon bond on a survival curve, per unit of face, without accrued interest."""
     terms = (frequency, settlement, day_count)
-    dirty = bond_dirty_price(coupon, maturity, survival, recovery, curve, recovery_rule, *terms)
+    dirty = bond_dirty_price(coupon, maturity, survival_curve, recovery, curve, recovery_rule, *terms)
     return dirty - bond_accrued(coupon, maturity, *terms)
 
 
@@ -60,7 +60,7 @@ def bond_clean_price(
 def bond_dirty_price(
     coupon: Coupon,
     maturity: BondMaturity,
-    survival: DatedSurvival,
+    survival_curve: DatedSurvival,
     recovery: Recovery,
     curve: DatedCurve,
     recovery_rule: Rule = RecoveryRule.FACE,
@@ -71,7 +71,7 @@ def bond_dirty_price(
     """Price of a risky fixed-coupon bond on a survival curve, per unit of face, with accrued interest."""
     flows = bond_flows(coupon, maturity, frequency, settlement, day_count)
     return bonds_risky.dirty_price(
-        flows, survival.seen_from(settlement), recovery, curve.seen_from(settlement), recovery_rule
+        flows, survival_curve.seen_from(settlement), recovery, curve.seen_from(settlement), recovery_rule
     )
 
 
@@ -159,14 +159,14 @@ def bond_implied_hazard(
 
 @worksheet_function(example=(5, _SURVIVAL, 0.4, 0.03), max_cells=_MAX_BONDS)
 def model_cds_spread(
-    maturity: Maturity, survival: Survival, recovery: Recovery, curve: Curve, accrued: Accrued = False
+    maturity: Maturity, survival_curve: Survival, recovery: Recovery, curve: Curve, accrued: Accrued = False
 ) -> float:
     """Par spread of a CDS on any survival curve, with quarterly premiums and no calendar or day count.
 
     The contract is that of IMPLIED_LGD. To compare with a standard quote, which accrues actual/360, set accrued to TRUE
     and multiply by 360/365.
     """
-    return (1 - recovery) * cds_legs_on_curves(survival, curve, maturity, accrued=accrued).full_loss_spread
+    return (1 - recovery) * cds_legs_on_curves(survival_curve, curve, maturity, accrued=accrued).full_loss_spread
 
 
 @worksheet_function(example=(0.9861, 0.8755))

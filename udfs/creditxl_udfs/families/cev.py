@@ -30,7 +30,7 @@ AllowInvalid = Annotated[bool, Flag("TRUE to return a loss above 1 instead of #N
 Lgd = Annotated[
     float, Number("Fraction lost in default: 0.6 is 60%, and 1 a full loss", above=0, at_most=1, quoted_in=("%",))
 ]
-Split = Annotated[
+Attribution = Annotated[
     str,
     Choice(
         '"first cause": whichever comes first; "without jumps": diffusion is the default left when b = c = 0',
@@ -64,14 +64,14 @@ def cev_diffusion_pd(
     c: HazardSlope,
     rate: Rate,
     maturity: Maturity,
-    split: Split = "first cause",
+    attribution: Attribution = "first cause",
 ) -> float:
     """The part of CEV_PD that comes from the share falling to 0. By first cause it is 0 whenever c is above 0.
 
     With c above 0 the jump rate grows without limit as the share falls, so a jump always comes first. The split
     "without jumps" gives instead the default probability of the same share with b = c = 0.
     """
-    return _split(checked_firm(spot, sigma, beta, b, c, rate), maturity, split)[1]
+    return _split(checked_firm(spot, sigma, beta, b, c, rate), maturity, attribution)[1]
 
 
 @worksheet_function(example=(25, 2, 0.5, 0.01, 0, 0.04, 5), max_cells=50_000)
@@ -83,10 +83,10 @@ def cev_jump_pd(
     c: HazardSlope,
     rate: Rate,
     maturity: Maturity,
-    split: Split = "first cause",
+    attribution: Attribution = "first cause",
 ) -> float:
     """The part of CEV_PD that comes from a jump to default: CEV_PD less CEV_DIFFUSION_PD."""
-    return _split(checked_firm(spot, sigma, beta, b, c, rate), maturity, split)[0]
+    return _split(checked_firm(spot, sigma, beta, b, c, rate), maturity, attribution)[0]
 
 
 @worksheet_function(example=(25, 2, 0.5, 0.01, 0.2))
@@ -148,12 +148,12 @@ def checked_firm(spot: float, sigma: float, beta: float, b: float, c: float, rat
     return firm
 
 
-def _split(firm: JumpToDefaultCev, maturity: float, split: str) -> tuple[float, float]:
+def _split(firm: JumpToDefaultCev, maturity: float, attribution: str) -> tuple[float, float]:
     """The probabilities of default by a jump and by diffusion."""
     total = float(firm.default_probability(maturity))
     if firm.hazard == 0.0:
         return 0.0, total
-    if split == "first cause":
+    if attribution == "first cause":
         diffusion = firm.diffusion_default_probability(maturity)
     else:
         diffusion = float(firm.without_jumps().default_probability(maturity))

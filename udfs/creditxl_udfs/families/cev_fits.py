@@ -62,8 +62,9 @@ CdsQuotes = Annotated[
 Tolerance = Annotated[
     float,
     Number(
-        "Fits are as good if their RMSE is within this fraction of the best: 0.05 is 5%. If 0, a 95% F test decides",
-        at_least=0,
+        "Fits are as good if their RMSE is within this fraction of the best: 0.05 is 5%. "
+        "If blank, a 95% F test decides",
+        above=0,
         at_most=0.99,
         quoted_in=("%",),
     ),
@@ -195,7 +196,7 @@ def cev_fit_lgd(
     model: ModelName = "I",
     cds_quotes: CdsQuotes | None = None,
     accrued: Accrued = False,
-    tolerance: Tolerance = 0.0,
+    tolerance: Tolerance | None = None,
 ) -> Spill:
     """Default probability from an option chain and LGD from CDS quotes, by tenor, with the range among fits as good.
 
@@ -207,11 +208,9 @@ def cev_fit_lgd(
     require(len(tenors) <= _MOST_TENORS, f"cds_quotes has {len(tenors)} tenors, and the limit is {_MOST_TENORS}")
     fitted, market = screened.calibrations()[Model(model)], screened.market
     if market.pays_dividends:
-        ranges = cev_payer.as_good_ranges(
-            fitted, market.dividends, tenors, tolerance=tolerance or None, accrued=accrued
-        )
+        ranges = cev_payer.as_good_ranges(fitted, market.dividends, tenors, tolerance=tolerance, accrued=accrued)
     else:
-        ranges = as_good_ranges(fitted, tenors, tolerance=tolerance or None, accrued=accrued)
+        ranges = as_good_ranges(fitted, tenors, tolerance=tolerance, accrued=accrued)
     table: Spill = [
         ["tenor", "pd", "pd low", "pd high", "cds spread", "full-loss spread", "lgd", "lgd low", "lgd high", "status"]
     ]

@@ -113,10 +113,11 @@ def zero_rate(curve: DatedCurve, maturity: When, trade_date: Today = None) -> fl
 
 
 @worksheet_function(example=(_EXAMPLE_CURVE, 2, 3), max_cells=100_000)
-def forward_rate(curve: DatedCurve, start: When, end: When, trade_date: Today = None) -> float:
+def forward_rate(curve: DatedCurve, period_start: When, period_end: When, trade_date: Today = None) -> float:
     """Forward rate between two dates or times in years, continuously compounded, actual/365."""
-    early, late = _years("start", start, curve, trade_date), _years("end", end, curve, trade_date)
-    require(early < late, f"end is {end}: it must be after start, {start}")
+    early = _years("period_start", period_start, curve, trade_date)
+    late = _years("period_end", period_end, curve, trade_date)
+    require(early < late, f"period_end is {period_end}: it must be after period_start, {period_start}")
     return float(curve.seen_from(trade_date).forward_rate(early, late))
 
 

@@ -98,7 +98,7 @@ def hjm_drift_treasury(
 
 
 @worksheet_function(example=(0.04, _SPREADS, _VOLS, 0.4, 1, [[5], [10]], "treasury", 500), costly=True)
-def hjm_simulate(
+def hjm_simulation(
     curve: Curve,
     spreads: ZeroSpreads,
     vol_params: VolParams,
@@ -149,7 +149,7 @@ def hjm_paths(
     steps: Steps = 24,
     seed: Seed = 0,
 ) -> Spill:
-    """The paths of HJM_SIMULATE at the horizon, one a row, for valuing a claim on a zero-coupon bond or its spread.
+    """The paths of HJM_SIMULATION at the horizon, one a row, for valuing a claim on a zero-coupon bond or its spread.
 
     A claim that is void on default is worth the average of discount × survival × payoff.
     """

@@ -44,7 +44,7 @@ Debt = Annotated[
     float,
     Number("Debt per share, D: the share diffuses as sigma × (S + D)^(1 − beta). 0 is the CEV share", at_least=0),
 ]
-HazardParams = Annotated[
+PowerHazardParams = Annotated[
     PowerHazard,
     Params(
         "alpha, gamma, [rate_weight], [time_weight]: adds alpha × S^-gamma × exp(rate_weight × r + time_weight × t) "
@@ -55,7 +55,8 @@ HazardParams = Annotated[
     ),
 ]
 Steps = Annotated[
-    int, Count("Steps of one plain lattice, unchecked. 0 refines until the value settles", at_least=0, at_most=100_000)
+    int,
+    Count("Steps of one plain lattice, unchecked. Blank refines until the value settles", at_least=1, at_most=100_000),
 ]
 LossLevel = Annotated[
     float, Number("Loss given default is a0 + a1 × hazard: 0.6 is 60%", at_least=0, at_most=1, quoted_in=("%",))
@@ -86,12 +87,14 @@ def lattice_call(
     dividends: DividendsArgument | None = None,
     cir_params: CirParams | None = None,
     debt: Debt = 0.0,
-    hazard_params: HazardParams | None = None,
-    steps: Steps = 0,
+    power_hazard_params: PowerHazardParams | None = None,
+    steps: Steps | None = None,
 ) -> float:
     """European or American call on a share that can default, from Le's lattice. Default makes it worthless."""
-    firm = _firm(spot, sigma, beta, b, c, rate, dividends, cir_params, debt, hazard_params)
-    return lattice_prices.option(firm, strike, maturity, is_call=True, american=exercise == "american", steps=steps)
+    firm = _firm(spot, sigma, beta, b, c, rate, dividends, cir_params, debt, power_hazard_params)
+    return lattice_prices.option(
+        firm, strike, maturity, is_call=True, american=exercise == "american", steps=steps or 0
+    )
 
 
 @worksheet_function(example=(25, 25, 2, 0.5, 0.01, 0.2, 0.04, 1, "american", 0.02), costly=True, max_cells=_MAX_CELLS)
@@ -108,12 +111,14 @@ def lattice_put(
     dividends: DividendsArgument | None = None,
     cir_params: CirParams | None = None,
     debt: Debt = 0.0,
-    hazard_params: HazardParams | None = None,
-    steps: Steps = 0,
+    power_hazard_params: PowerHazardParams | None = None,
+    steps: Steps | None = None,
 ) -> float:
     """European or American put on a share that can default, from Le's lattice. After default the share is worth 0."""
-    firm = _firm(spot, sigma, beta, b, c, rate, dividends, cir_params, debt, hazard_params)
-    return lattice_prices.option(firm, strike, maturity, is_call=False, american=exercise == "american", steps=steps)
+    firm = _firm(spot, sigma, beta, b, c, rate, dividends, cir_params, debt, power_hazard_params)
+    return lattice_prices.option(
+        firm, strike, maturity, is_call=False, american=exercise == "american", steps=steps or 0
+    )
 
 
 @worksheet_function(example=(25, 2, 0.5, 0.01, 0.2, 0.04, 5, 0.02), costly=True, max_cells=_MAX_CELLS)
@@ -128,12 +133,12 @@ def lattice_survival(
     dividends: DividendsArgument | None = None,
     cir_params: CirParams | None = None,
     debt: Debt = 0.0,
-    hazard_params: HazardParams | None = None,
-    steps: Steps = 0,
+    power_hazard_params: PowerHazardParams | None = None,
+    steps: Steps | None = None,
 ) -> float:
     """Risk-neutral probability of no default, by a jump or by a fall to 0, from Le's lattice."""
-    firm = _firm(spot, sigma, beta, b, c, rate, dividends, cir_params, debt, hazard_params)
-    return lattice_prices.survival(firm, maturity, steps)
+    firm = _firm(spot, sigma, beta, b, c, rate, dividends, cir_params, debt, power_hazard_params)
+    return lattice_prices.survival(firm, maturity, steps or 0)
 
 
 @worksheet_function(example=(25, 2, 0.5, 0.01, 0.2, 0.04, 5), costly=True, max_cells=_MAX_CELLS)
@@ -148,12 +153,12 @@ def lattice_bond(
     dividends: DividendsArgument | None = None,
     cir_params: CirParams | None = None,
     debt: Debt = 0.0,
-    hazard_params: HazardParams | None = None,
-    steps: Steps = 0,
+    power_hazard_params: PowerHazardParams | None = None,
+    steps: Steps | None = None,
 ) -> float:
     """Price of a zero-coupon bond that recovers nothing in default, per unit of face, from Le's lattice."""
-    firm = _firm(spot, sigma, beta, b, c, rate, dividends, cir_params, debt, hazard_params)
-    return lattice_prices.bond(firm, maturity, steps)
+    firm = _firm(spot, sigma, beta, b, c, rate, dividends, cir_params, debt, power_hazard_params)
+    return lattice_prices.bond(firm, maturity, steps or 0)
 
 
 @worksheet_function(example=(25, 2, 0.5, 0.01, 0.2, 0.04, 5, 0.5, 1), costly=True, max_cells=_MAX_CELLS)
@@ -170,12 +175,12 @@ def lattice_cds_protection(
     dividends: DividendsArgument | None = None,
     cir_params: CirParams | None = None,
     debt: Debt = 0.0,
-    hazard_params: HazardParams | None = None,
-    steps: Steps = 0,
+    power_hazard_params: PowerHazardParams | None = None,
+    steps: Steps | None = None,
 ) -> float:
     """Value of a CDS's protection leg, per unit of notional, when default costs a0 + a1 × hazard, from Le's lattice."""
-    firm = _firm(spot, sigma, beta, b, c, rate, dividends, cir_params, debt, hazard_params)
-    return lattice_prices.cds_legs(firm, maturity, a0, a1, Premium.QUARTERLY, steps).protection
+    firm = _firm(spot, sigma, beta, b, c, rate, dividends, cir_params, debt, power_hazard_params)
+    return lattice_prices.cds_legs(firm, maturity, a0, a1, Premium.QUARTERLY, steps or 0).protection
 
 
 @worksheet_function(example=(25, 2, 0.5, 0.01, 0.2, 0.04, 5), costly=True, max_cells=_MAX_CELLS)
@@ -187,16 +192,16 @@ def lattice_cds_annuity(
     c: HazardSlope,
     rate: ShortRate,
     maturity: Maturity,
-    premium: PremiumTiming = Premium.QUARTERLY,
+    premium_timing: PremiumTiming = Premium.QUARTERLY,
     dividends: DividendsArgument | None = None,
     cir_params: CirParams | None = None,
     debt: Debt = 0.0,
-    hazard_params: HazardParams | None = None,
-    steps: Steps = 0,
+    power_hazard_params: PowerHazardParams | None = None,
+    steps: Steps | None = None,
 ) -> float:
     """Value of a CDS premium of 1 a year, paid until default or maturity, from Le's lattice."""
-    firm = _firm(spot, sigma, beta, b, c, rate, dividends, cir_params, debt, hazard_params)
-    return lattice_prices.cds_legs(firm, maturity, 1.0, 0.0, premium, steps).annuity
+    firm = _firm(spot, sigma, beta, b, c, rate, dividends, cir_params, debt, power_hazard_params)
+    return lattice_prices.cds_legs(firm, maturity, 1.0, 0.0, premium_timing, steps or 0).annuity
 
 
 @worksheet_function(example=(25, 2, 0.5, 0.01, 0.2, 0.04, 5, 0.5, 1), costly=True, max_cells=_MAX_CELLS)
@@ -210,16 +215,16 @@ def lattice_cds_spread(
     maturity: Maturity,
     a0: LossLevel,
     a1: LossSlope = 0.0,
-    premium: PremiumTiming = Premium.QUARTERLY,
+    premium_timing: PremiumTiming = Premium.QUARTERLY,
     dividends: DividendsArgument | None = None,
     cir_params: CirParams | None = None,
     debt: Debt = 0.0,
-    hazard_params: HazardParams | None = None,
-    steps: Steps = 0,
+    power_hazard_params: PowerHazardParams | None = None,
+    steps: Steps | None = None,
 ) -> float:
     """Par CDS spread when default costs a0 + a1 × hazard, from Le's lattice: protection ÷ annuity."""
-    firm = _firm(spot, sigma, beta, b, c, rate, dividends, cir_params, debt, hazard_params)
-    return lattice_prices.cds_spread(firm, maturity, a0, a1, premium, steps)
+    firm = _firm(spot, sigma, beta, b, c, rate, dividends, cir_params, debt, power_hazard_params)
+    return lattice_prices.cds_spread(firm, maturity, a0, a1, premium_timing, steps or 0)
 
 
 def _firm(
@@ -249,6 +254,7 @@ def _firm(
         )
     if power_hazard is not None and (hazard := replace(firm, b=0.0, c=0.0).hazard(spot, rate, 0.0)) > _MAX_HAZARD:
         raise DomainError(
-            f"hazard_params add {hazard:.6g} a year to today's jump-to-default rate, and the limit is {_MAX_HAZARD:g}"
+            f"power_hazard_params add {hazard:.6g} a year to today's jump-to-default rate, "
+            f"and the limit is {_MAX_HAZARD:g}"
         )
     return firm

@@ -129,18 +129,18 @@ def mu_spread(
     return np.abs(log_price) / maturity
 
 
-@worksheet_function(example=(*_FIRM, 0.4, 0.04, 5, 0.06), max_cells=2000)
-def mu_coupon_bond(
+@worksheet_function(example=(*_FIRM, 0.4, 0.04, 0.06, 5), max_cells=2000)
+def mu_bond_clean_price(
     equity: Equity,
     threshold: Threshold,
     c: HazardScale,
     equity_vol: EquityVol,
     recovery: Annotated[Recovery, _OF_TREASURY],
     curve: Curve,
-    maturity: BondMaturity,
     coupon: Coupon,
-    frequency: Frequency = 2,
+    maturity: BondMaturity,
     method: SurvivalMethod = Method.PDE,
+    frequency: Frequency = 2,
     settlement: Settlement | None = None,
     day_count: BondDayCount = DayCount.THIRTY_360,
 ) -> float:
@@ -182,10 +182,10 @@ def mu_recovery_vol(mean_recovery: MeanRecovery[Floats], concentration: Concentr
 
 @worksheet_function(example=_PAIR)
 def mu_quoted_relative_spread(
-    senior_spread: SeniorSpread, junior_spread: JuniorSpread, maturity: Maturity, quote_type: Quotes
+    senior_spread: SeniorSpread, junior_spread: JuniorSpread, maturity: Maturity, spread_type: Quotes
 ) -> float:
     """The market's 1 − senior loss ÷ junior loss: all that a senior and a junior quote say about recovery."""
-    return QuotePair(senior_spread, junior_spread, maturity, quote_type).relative_spread
+    return QuotePair(senior_spread, junior_spread, maturity, spread_type).relative_spread
 
 
 @worksheet_function(example=(*_PAIR, 5, 0.8), max_cells=_MAX_SOLVES)
@@ -193,7 +193,7 @@ def mu_implied_recovery(
     senior_spread: SeniorSpread,
     junior_spread: JuniorSpread,
     maturity: Maturity,
-    quote_type: Quotes,
+    spread_type: Quotes,
     concentration: Concentration,
     senior_share: SeniorShare,
 ) -> float:
@@ -201,7 +201,7 @@ def mu_implied_recovery(
 
     One pair of quotes cannot identify the concentration: MU_IMPLIED_RANGE shows how much it matters.
     """
-    pair = QuotePair(senior_spread, junior_spread, maturity, quote_type)
+    pair = QuotePair(senior_spread, junior_spread, maturity, spread_type)
     return pair.implied(concentration, senior_share).mean_recovery
 
 
@@ -210,7 +210,7 @@ def mu_implied_survival(
     senior_spread: SeniorSpread,
     junior_spread: JuniorSpread,
     maturity: Maturity,
-    quote_type: Quotes,
+    spread_type: Quotes,
     concentration: Concentration,
     senior_share: SeniorShare,
 ) -> float:
@@ -218,7 +218,7 @@ def mu_implied_survival(
 
     One pair of quotes cannot identify the concentration: MU_IMPLIED_RANGE shows how much it matters.
     """
-    return QuotePair(senior_spread, junior_spread, maturity, quote_type).implied(concentration, senior_share).survival
+    return QuotePair(senior_spread, junior_spread, maturity, spread_type).implied(concentration, senior_share).survival
 
 
 @worksheet_function(example=(*_PAIR, 0.8), costly=True)
@@ -226,14 +226,14 @@ def mu_implied_range(
     senior_spread: SeniorSpread,
     junior_spread: JuniorSpread,
     maturity: Maturity,
-    quote_type: Quotes,
+    spread_type: Quotes,
     senior_share: SeniorShare,
 ) -> Spill:
     """Recoveries and survivals that all fit a senior and a junior quote exactly, one row for each concentration.
 
     The last row takes recovery as certain, and has the highest survival that any recovery distribution allows.
     """
-    pair = QuotePair(senior_spread, junior_spread, maturity, quote_type)
+    pair = QuotePair(senior_spread, junior_spread, maturity, spread_type)
     table: Spill = [[*_RANGE_HEADER, "note"]]
     for concentration in _CONCENTRATIONS:
         try:

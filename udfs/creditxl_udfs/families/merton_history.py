@@ -69,7 +69,7 @@ def merton_history_fit(
     rate: Rate,
     maturity: Maturity,
     method: Estimator = Method.LIKELIHOOD,
-    splits: OnSplit = Splits.REFUSE,
+    stock_splits: OnSplit = Splits.REFUSE,
     newest_first: NewestFirst = False,
     periods_per_year: PeriodsPerYear = TRADING_DAYS,
 ) -> Spill:
@@ -84,10 +84,10 @@ def merton_history_fit(
         raise TooLittleDataError(f"prices has {history.values.size} usable prices, and needs {MIN_PRICES}{first}")
     history, clock = _in_time(history, newest_first, periods_per_year)
     jumps = merton_returns.jumps(history.values, clock.steps)
-    equity = shares * _settle_splits(history, jumps, splits)
+    equity = shares * _settle_splits(history, jumps, stock_splits)
     estimate = merton_history.estimate(equity, clock.steps, debt, rate, maturity, method)
     equity_vol = merton_history.realised_vol(np.log(equity), clock.steps)
-    notes = [(jump, _jump_note(jump, splits)) for jump in jumps]
+    notes = [(jump, _jump_note(jump, stock_splits)) for jump in jumps]
     warnings = [
         *_data_warnings(history, clock, equity[-1] / debt, equity_vol),
         *(f"price {note} {history.label(jump.index)}" for jump, note in notes[:1]),
@@ -99,7 +99,7 @@ def merton_history_fit(
         ["equity_vol", equity_vol, "realised"],
         ["years", clock.steps.sum(), clock.basis],
         ["log_likelihood", estimate.log_likelihood, f"of the log returns; fitted by the {method} method"],
-        ["rows_dropped", len(history.dropped)],
+        ["dropped", len(history.dropped)],
     ]
     status = "; ".join(warnings)
     status = status if len(status) <= _LONGEST_STATUS else status[: _LONGEST_STATUS - 1] + "…"
@@ -121,22 +121,22 @@ def _in_time(history: Prices, newest_first: bool, periods_per_year: float) -> tu
     return history, Clock(steps, f"{order} first, {periods_per_year:g} a year")
 
 
-def _settle_splits(history: Prices, jumps: list[Jump], splits: Splits) -> Floats:
-    if splits == Splits.ADJUST:
+def _settle_splits(history: Prices, jumps: list[Jump], stock_splits: Splits) -> Floats:
+    if stock_splits == Splits.ADJUST:
         return merton_returns.without_splits(history.values, jumps)
     suspect = next((jump for jump in jumps if jump.split), None)
     # Adjusted closes and market values pass through a split unmoved, so a jump in them is only reported.
-    if suspect and splits == Splits.REFUSE and history.source is CLOSE:
+    if suspect and stock_splits == Splits.REFUSE and history.source is CLOSE:
         before, after = history.values[suspect.index - 1 : suspect.index + 1]
         raise DomainError(
             f"prices goes from {before:g} to {after:g} {history.label(suspect.index)}, like an unadjusted split: "
-            'give Adj Close, or set splits to "adjust", or to "keep" if the move was real'
+            'give Adj Close, or set stock_splits to "adjust", or to "keep" if the move was real'
         )
     return history.values
 
 
-def _jump_note(jump: Jump, splits: Splits) -> str:
-    if jump.split and splits == Splits.ADJUST:
+def _jump_note(jump: Jump, stock_splits: Splits) -> str:
+    if jump.split and stock_splits == Splits.ADJUST:
         return f"adjusted for a split (× {jump.split:.4g})"
     return f"jumps {jump.ratio - 1:+.0%} ({'a split?' if jump.split else 'check it'})"
 

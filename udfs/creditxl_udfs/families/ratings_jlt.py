@@ -140,7 +140,7 @@ def jlt_default_curves(
 
 
 @worksheet_function(example=_EXAMPLE, costly=True)
-def jlt_repriced(
+def jlt_fitted(
     matrix: Matrix,
     quotes: Quotes,
     recovery: Recovery,
@@ -155,7 +155,7 @@ def jlt_repriced(
 
 
 @worksheet_function(example=_EXAMPLE, costly=True)
-def jlt_misfit(
+def jlt_residuals(
     matrix: Matrix,
     quotes: Quotes,
     recovery: Recovery,

@@ -146,7 +146,7 @@ def zhou_fit(
 
 
 @worksheet_function(example=(_EXAMPLE, *_RATES_EXAMPLE, "jump_rate=0.02", "value_ratio, asset_vol"), costly=True)
-def zhou_vasicek_fit(
+def zhou_fit_vasicek(
     spreads: ZeroSpreads,
     rate: ShortRate,
     kappa: Kappa,

@@ -32,10 +32,10 @@ _FIELDS = {
     **dict.fromkeys(("kappa1", "kappa2"), Number("", at_least=0, at_most=100)),
     **dict.fromkeys(("b1", "b2", "c2"), Number("", at_least=-0.5, at_most=0.5, quoted_in=("%", "bp"))),
 }
-_FIT_ROWS = ("step", "quoted as", "largest error", "vol rmse", "short rate vol", "dropped")
+_FIT_ROWS = ("step", "quoted as", "largest miss", "vol rmse", "short rate vol", "dropped")
 _RESIDUALS_HEADER = (
-    *("expiry", "tenor", "strike", "forward", "market vol", "model vol", "vol error"),
-    *("market price", "model price", "price error", "note"),
+    *("expiry", "tenor", "strike", "forward", "market vol", "model vol", "vol residual"),
+    *("market price", "model price", "relative residual", "note"),
 )
 
 Expiry = Annotated[float, EXPIRY]
@@ -46,7 +46,8 @@ RateStep = Annotated[Step, "The model's time step in years; use the same one whe
 Ahead = Annotated[
     Floats, Years('Time until the forward rate applies: years, or a tenor such as "5Y"', at_least=0, at_most=100)
 ]
-Side = Annotated[
+Factor = Annotated[int, Count("1 or 2 for that shock's signed part; blank for the total", at_least=1, at_most=2)]
+OptionType = Annotated[
     str,
     Choice(
         '"payer" (the default) or "receiver" of the fixed rate, or "straddle" for both',
@@ -77,7 +78,7 @@ _ILLUSTRATIVE_GRID = [
 def fhrt_forward_vol(
     rate_params: RateParams,
     maturity: Ahead,
-    factor: Annotated[int, Count("1 or 2 for that shock's signed part; 0 for the total", at_least=0, at_most=2)] = 0,
+    factor: Factor | None = None,
 ) -> Floats:
     """Normal volatility a year of a forward rate in the two-factor HJM model: 0.01 is 100 bp."""
     vols = rate_params.forward_vols(maturity)
@@ -94,7 +95,7 @@ def fhrt_forward_correlation(rate_params: RateParams, maturity: Ahead, other_mat
 
 
 @worksheet_function(example=(2, 7, 0.07, 0, 0.06, PAPER_RATES))
-def fhrt_bond(
+def fhrt_riskless_bond(
     time: Annotated[float, Years("The future date, in years from today", at_least=0, at_most=100)],
     maturity: Annotated[Floats, Years("The bond's maturity, in years from today", at_least=0, at_most=100)],
     short_rate: Annotated[Rate, "The one-step rate at that date, continuously compounded: 0.05 is 5%"],
@@ -132,13 +133,13 @@ def swaption_price(
     strike: FixedRate,
     curve: Curve,
     rate_params: RateParams,
-    side: Side = "payer",
+    option_type: OptionType = "payer",
     frequency: FixedFrequency = 2,
     step: RateStep = 0.125,
 ) -> float:
     """Price of a European swaption in the two-factor HJM model, per unit of notional."""
     swaption = _swaption(expiry, tenor, strike, curve, frequency, step)
-    sides = (True, False) if side == "straddle" else (side == "payer",)
+    sides = (True, False) if option_type == "straddle" else (option_type == "payer",)
     time_value = swaption.time_values(rate_params)[0]
     return math.fsum(time_value + swaption.intrinsic_values(is_payer)[0] for is_payer in sides)
 

@@ -34,8 +34,8 @@ PaidAt = Annotated[
 ]
 
 
-@worksheet_function(example=(*PAPER_FIRM, 1.4, 1, 0.05, 5, 0.06), costly=True)
-def zhou_coupon_bond(
+@worksheet_function(example=(*PAPER_FIRM, 1.4, 1, 0.05, 0.06, 5), costly=True)
+def zhou_bond_clean_price(
     value_ratio: ValueRatio,
     asset_vol: DiffusionVol,
     jump_rate: JumpRate,
@@ -44,10 +44,10 @@ def zhou_coupon_bond(
     w0: W0,
     w1: W1,
     rate: Rate,
-    maturity: BondMaturity,
     coupon: Coupon,
-    frequency: Frequency = 2,
+    maturity: BondMaturity,
     limited_liability: LimitedLiability = False,
+    frequency: Frequency = 2,
     settlement: Settlement | None = None,
     day_count: BondDayCount = DayCount.THIRTY_360,
 ) -> float:

@@ -27,11 +27,11 @@ _MOST_CHARTED = 100  # quotes or bonds: each costs formulas, and so time
 _FIT = ("name", "value", "note")
 _FIT_ROWS = 18  # a bond fit's dropped rows follow, but its errors list them too
 _RESIDUALS = (
-    *("expiry", "tenor", "strike", "forward", "market vol", "model vol", "vol error"),
-    *("market price", "model price", "price error", "note"),
+    *("expiry", "tenor", "strike", "forward", "market vol", "model vol", "vol residual"),
+    *("market price", "model price", "relative residual", "note"),
 )
 _ERRORS = (
-    *("row", "coupon", "maturity", "years", "market price", "model price", "error"),
+    *("row", "coupon", "maturity", "time", "market price", "model price", "relative residual"),
     *("market spread", "model spread", "note"),
 )
 _FORWARD_TIMES = (0.125, 0.25, 0.5, 0.75, 1, 1.5, 2, 3, 4, 5, 7, 10)
@@ -60,7 +60,7 @@ def calibrate(book: Book) -> tuple[Result, Result, Holds]:
     )
     errors = book.call(
         "bond_errors",
-        "FHRT_BOND_ERRORS",
+        "FHRT_BOND_RESIDUALS",
         *market,
         spread_params(bank_fit),
         *options,
@@ -118,7 +118,7 @@ def _bonds_sheet(book: Book) -> Sheet:
 
 
 def _show_bond_errors(sheet: Sheet, fit: Result, errors: Result) -> None:
-    years, market, model, ends = map(errors.column, ("years", "market spread", "model spread", "maturity"))
+    years, market, model, ends = map(errors.column, ("time", "market spread", "model spread", "maturity"))
     series = [Series("Market", years, market, "points"), Series("Model", years, model, "line and points")]
     sheet.chart("K6:T22", "Spreads of the bank's bonds", Axis("Maturity (years)"), Axis("z-spread", BP), series)
     columns = [
@@ -128,7 +128,7 @@ def _show_bond_errors(sheet: Sheet, fit: Result, errors: Result) -> None:
         Column("Years", years, decimals(2)),
         Column("Market price", errors.column("market price"), PER_100),
         Column("Model price", errors.column("model price"), PER_100),
-        Column("Price error", errors.column("error"), PERCENT),
+        Column("Price error", errors.column("relative residual"), PERCENT),
         Column("Market spread", market, BP),
         Column("Model spread", model, BP),
         Column("Note", errors.column("note"), TEXT),

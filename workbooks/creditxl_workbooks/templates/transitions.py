@@ -56,8 +56,8 @@ class _Model:
     @property
     def doubts(self) -> list[str]:
         fit = self.fit
-        worst = f'ROUND({BP.scaled(fit.value("largest misfit"))},2)&" bp ("&{fit.value("largest misfit", 2)}&")"'
-        missed = f'SUBSTITUTE({fit.value("status")},", see JLT_MISFIT",", by up to "&{worst})'
+        worst = f'ROUND(ABS({BP.scaled(fit.value("largest miss"))}),2)&" bp ("&{fit.value("largest miss", 2)}&")"'
+        missed = f'SUBSTITUTE({fit.value("status")},", see JLT_RESIDUALS",", by up to "&{worst})'
         bounded = f'"premia rest on a bound for "&{fit.value("premia on a bound", 2)}'
         return [
             f'IF({fit.doubts}="","",{missed})',
@@ -150,8 +150,8 @@ def _calibrate(book: Book) -> _Model:
         fit=book.call("fit", "JLT_FIT", *inputs, *options, rows=13, columns=3),
         premia=by_year("premia", "JLT_PREMIA", *inputs, *options),
         defaults=by_year("risk_neutral_defaults", "JLT_DEFAULT_CURVES", *inputs, *options),
-        repriced=by_year("repriced", "JLT_REPRICED", *inputs, *options),
-        misfit=by_year("misfit", "JLT_MISFIT", *inputs, *options),
+        repriced=by_year("repriced", "JLT_FITTED", *inputs, *options),
+        misfit=by_year("misfit", "JLT_RESIDUALS", *inputs, *options),
         one_year=square("one_year_matrix", "JLT_MATRIX", *inputs, "chosen_year", *options),
         cumulative=square("cumulative_matrix", "JLT_CUMULATIVE_MATRIX", *inputs, "chosen_year", *options),
     )
@@ -169,7 +169,7 @@ def _headlines(sheet: Sheet, model: _Model) -> None:
     fit = model.fit
 
     figures = [
-        Figure("largest_error", "Largest error", fit.value("largest misfit"), _ERROR, "repriced less quoted spread"),
+        Figure("largest_error", "Largest error", fit.value("largest miss"), _ERROR, "repriced less quoted spread"),
         Figure("rms_error", "RMS error", fit.value("rmse"), _ERROR, "over the quoted points"),
         Figure("bounded", "Premia on a bound", fit.value("premia on a bound"), INTEGER, "a probability has reached 0"),
         Figure(
