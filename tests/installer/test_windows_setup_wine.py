@@ -62,7 +62,7 @@ def stub_setup(private_python, tmp_path):
             shutil.copytree(source / name, site / name)
         shutil.copy(source / "pywin32.pth", site)
         (site / "creditxl_cli").mkdir()
-        (site / "creditxl_cli/__main__.py").write_text(f"raise SystemExit({exit_code})")
+        (site / "creditxl_cli/__main__.py").write_text(f"print('stub {version}'); raise SystemExit({exit_code})")
         (folder / f"version-{version}").touch()
         program.pack(folder, tmp_path / f"{version}.exe", version, "zlib")
         return tmp_path / f"{version}.exe"
@@ -72,6 +72,10 @@ def stub_setup(private_python, tmp_path):
 
 def versions(wine):
     return [path.relative_to(wine.home).as_posix() for path in wine.home.glob("*/version-*")]
+
+
+def log(wine):
+    return "".join(path.read_text("utf-16") for path in wine.prefix.glob("drive_c/**/creditxl-setup.log"))
 
 
 def as_value2(value):
@@ -130,8 +134,11 @@ def test_upgrades_and_failures(wine, stub_setup):
     first, broken, second = stub_setup("1.0"), stub_setup("1.5", exit_code=1), stub_setup("2.0")
     wine.run(broken, "/S", expect=FAILED)
     assert not wine.home.exists()
+    assert "\nstub 1.5\n" in log(wine)
+    assert "could not be installed" in log(wine)
 
     wine.run(first, "/S")
+    assert not log(wine)
     wine.run(broken, "/S", expect=FAILED)
     assert versions(wine) == ["python/version-1.0"]
     assert '"DisplayVersion"="1.0"' in wine.registry()
@@ -140,6 +147,7 @@ def test_upgrades_and_failures(wine, stub_setup):
     with wine.start(other_python, "-c", EXCEL_WINDOW) as excel:
         assert excel.stdout.readline(), excel.stderr.read()
         wine.run(second, "/S", expect=IN_USE)
+    assert "Excel is running" in log(wine)
     assert versions(wine) == ["python/version-1.0"]
 
     linger = ["-c", "print(flush=True); import sys; sys.stdin.read()"]
@@ -157,4 +165,5 @@ def test_upgrades_and_failures(wine, stub_setup):
     script.write_text("mine")
     wine.uninstall()
     assert [path for path in wine.home.rglob("*") if path.is_file()] == [script]
+    assert not log(wine)
     assert wine.registry() == ""

@@ -37,7 +37,8 @@ def write_manifest(folder: Path) -> None:
 
 def pack(folder: Path, output: Path, version: str, compressor: str = "/SOLID lzma") -> None:
     """Write the setup program that installs `folder`. A failed build leaves `output` as it was."""
-    shutil.copy(HERE / "stop_python.py", folder)
+    for script in ("run_logged.py", "stop_python.py"):
+        shutil.copy(HERE / script, folder)
     write_manifest(folder)
     output.parent.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(dir=output.parent) as scratch:

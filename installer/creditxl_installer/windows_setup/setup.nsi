@@ -2,6 +2,7 @@
 
 SetCompressor ${COMPRESSOR}
 Target amd64-unicode
+!include FileFunc.nsh
 !include LogicLib.nsh
 !include MUI2.nsh
 
@@ -16,6 +17,7 @@ ShowUninstDetails show
 !define PYTHON "$INSTDIR\python"
 !define INCOMING "$INSTDIR\python.incoming"
 !define APPS_KEY "Software\Microsoft\Windows\CurrentVersion\Uninstall\creditxl"
+!define LOG "$TEMP\creditxl-setup.log"
 !define EXIT_FAILED 2
 !define EXIT_IN_USE 3
 
@@ -30,23 +32,52 @@ ShowUninstDetails show
 !insertmacro MUI_LANGUAGE English
 
 Var Previous  ; where the version being replaced waits, or ""
+Var LogFile
+
+; A silent run shows nothing, so each step is added to the log, which only a run that succeeds deletes.
+!macro Log message
+    FileOpen $LogFile "${LOG}" a
+    FileWriteWord $LogFile 0xFEFF  ; the mark of UTF-16, at the start
+    FileSeek $LogFile 0 END
+    FileWriteUTF16LE $LogFile "${message}$\r$\n"
+    FileClose $LogFile
+!macroend
+
+!macro Step message
+    DetailPrint "${message}"
+    !insertmacro Log "${message}"
+!macroend
+
+!macro Stop code message
+    !insertmacro Log "${message} (exit code ${code})"
+    SetErrorLevel ${code}
+    Abort "${message}"
+!macroend
 
 !macro Fail code message
     MessageBox MB_OK|MB_ICONSTOP "${message}" /SD IDOK
-    SetErrorLevel ${code}
-    Abort "${message}"
+    !insertmacro Stop ${code} "${message}"
 !macroend
 
 ; Leaves the exit code in $0.
 !macro RunPython folder arguments
     nsExec::ExecToLog '"${folder}\python.exe" -I ${arguments}'
     Pop $0
+    ${If} $0 != 0
+        !insertmacro Log "${folder}\python.exe ended with: $0"
+    ${EndIf}
+!macroend
+
+!macro RunCreditxl command
+    !insertmacro RunPython "${PYTHON}" '"${PYTHON}\run_logged.py" "${LOG}" -m creditxl_cli ${command}'
 !macroend
 
 ; NSIS wants the uninstaller's copy of a function to be named un.*
 !macro SharedFunctions un
     Function ${un}Prepare
         StrCpy $INSTDIR "$LOCALAPPDATA\Programs\creditxl"
+        ${GetTime} "" "L" $0 $1 $2 $3 $4 $5 $6
+        !insertmacro Log "$2-$1-$0 $4:$5:$6 creditxl ${VERSION}: $EXEFILE"
         System::Call 'kernel32::CreateMutex(p 0, i 0, t "creditxl-setup") p .r0 ?e'
         Pop $0
         ${If} $0 = 183  ; ERROR_ALREADY_EXISTS
@@ -60,8 +91,7 @@ Var Previous  ; where the version being replaced waits, or ""
         FindWindow $0 "XLMAIN"
         ${If} $0 <> 0
             MessageBox MB_RETRYCANCEL|MB_ICONEXCLAMATION "Close Excel, then press Retry." /SD IDCANCEL IDRETRY look
-            SetErrorLevel ${EXIT_IN_USE}
-            Abort "Excel is running. Nothing was changed."
+            !insertmacro Stop ${EXIT_IN_USE} "Excel is running. Nothing was changed."
         ${EndIf}
     FunctionEnd
 
@@ -105,6 +135,7 @@ Function Move
         ${EndIf}
         Sleep 500
     ${Next}
+    !insertmacro Log "Cannot rename $R0 to $R1."
     SetErrors
 FunctionEnd
 
@@ -118,7 +149,12 @@ Function .onInit
     Call Prepare
 FunctionEnd
 
+Function .onInstSuccess
+    Delete "${LOG}"
+FunctionEnd
+
 Function .onInstFailed
+    !insertmacro Log "Setup did not finish."
     SetOutPath $TEMP
     RMDir /r "${INCOMING}"
     RMDir $INSTDIR
@@ -147,7 +183,7 @@ Function RestorePrevious
             !insertmacro Fail ${EXIT_FAILED} "Setup failed. The previous version is in $Previous. Run setup again."
         ${EndIf}
     ${EndIf}
-    !insertmacro Fail ${EXIT_FAILED} "creditxl could not be installed, and nothing was changed. The details say why."
+    !insertmacro Fail ${EXIT_FAILED} "creditxl could not be installed, and nothing was changed. See ${LOG}"
 FunctionEnd
 
 Function ListInApps
@@ -166,7 +202,7 @@ Section Install
     Call WaitForExcel
 
     ; Unpacked beside the working version, so that a full disk cannot harm it.
-    DetailPrint "Unpacking"
+    !insertmacro Step "Unpacking ${SIZE_KB} KB into $INSTDIR"
     SetDetailsPrint none
     RMDir /r "${INCOMING}"
     SetOutPath "${INCOMING}"
@@ -180,8 +216,8 @@ Section Install
     ${EndIf}
     !insertmacro Move "${INCOMING}" "${PYTHON}"
     ${IfThen} ${Errors} ${|} Call RestorePrevious ${|}
-    DetailPrint "Adding creditxl to Excel and compiling its models"
-    !insertmacro RunPython "${PYTHON}" "-m creditxl_cli install"
+    !insertmacro Step "Adding creditxl to Excel and compiling its models"
+    !insertmacro RunCreditxl install
     ${IfThen} $0 != 0 ${|} Call RestorePrevious ${|}
 
     Call ListInApps
@@ -198,12 +234,11 @@ FunctionEnd
 Section Uninstall
     Call un.WaitForExcel
     !insertmacro RunPython "${PYTHON}" '"${PYTHON}\stop_python.py" "${PYTHON}"'
-    !insertmacro RunPython "${PYTHON}" "-m creditxl_cli uninstall"
+    !insertmacro RunCreditxl uninstall
     ${If} $0 != 0
         MessageBox MB_YESNO|MB_ICONEXCLAMATION "The add-in could not be taken out of Excel. Remove its Python anyway?" \
             /SD IDNO IDYES remove
-        SetErrorLevel ${EXIT_FAILED}
-        Abort "creditxl is still installed."
+        !insertmacro Stop ${EXIT_FAILED} "creditxl is still installed."
     ${EndIf}
 
     remove:
@@ -213,4 +248,5 @@ Section Uninstall
     Delete "$INSTDIR\uninstall.exe"
     RMDir $INSTDIR
     DeleteRegKey HKCU "${APPS_KEY}"
+    Delete "${LOG}"
 SectionEnd
