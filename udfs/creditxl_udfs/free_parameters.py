@@ -7,22 +7,20 @@ FreeNames(help, fields)] | None`, and hands both to `choose` with the model's ow
 import re
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import chain, pairwise
-from typing import Any, TypeAlias
+from itertools import chain
+from typing import TypeAlias
 
 from creditxl_core.errors import DomainError
 from creditxl_core.numerics.least_squares import Parameter
-from creditxl_udfs.cells import Rows, UnreadableError, is_blank, propagate, show, transposed, word
+from creditxl_udfs.cells import Rows, UnreadableError, is_blank, propagate, show, word
 from creditxl_udfs.kinds import Number, Whole
-from creditxl_udfs.ranges import Params, filled, is_label
+from creditxl_udfs.ranges import Params
 
 Values: TypeAlias = Mapping[str, float]
 Names: TypeAlias = tuple[str, ...]
 
 _ALL = "all"
 _NONE = "none"
-_FIT_ROWS = ("name", "rmse", "observations", "converged", "status")
-_ASSIGNMENT = re.compile(r"(\w+)\s*=")
 
 
 def _is_skipped(rows: Rows) -> bool:
@@ -30,46 +28,7 @@ def _is_skipped(rows: Rows) -> bool:
     return len(rows) == len(rows[0]) == 1 and type(rows[0][0]) in (int, float) and rows[0][0] == 0
 
 
-@dataclass(frozen=True, eq=False)
-class NamedParams(Params):
-    """`Params` for a set with optional members, in which a misspelt label would otherwise pass for an absent one.
-
-    It also reads text such as "kappa=0.5, sigma=10%". `ignored` are the other rows of the family's fits.
-    """
-
-    ignored: Collection[str] = ()
-
-    def read(self, name: str, rows: Rows) -> Any:
-        cells = [cell for row in rows for cell in row if not is_blank(cell)]
-        if all(isinstance(cell, str) and "=" in cell for cell in cells):
-            before, *parts = _ASSIGNMENT.split(" ".join(cells))
-            rows = [[label, value.strip(" ,;\n")] for label, value in zip(parts[::2], parts[1::2], strict=True)]
-            if before.strip() or not rows or not all(value for _, value in rows):
-                raise UnreadableError(f"{name} is {show(cells[0])}: write each parameter as name=value")
-            self._refuse_unknown(name, [(label, 0.0) for label, _ in rows])
-        elif len(cells) == 2 and is_label(cells[0]):  # one labelled value, not a heading over the first parameter
-            self._refuse_unknown(name, [(cells[0], cells[1])])
-        return super().read(name, rows)
-
-    def _by_label(self, name: str, rows: Rows) -> dict[str, Any] | None:
-        cells = super()._by_label(name, rows)
-        keys = set(map(word, self.fields))
-        for lines in (filled(transposed(rows)), filled(rows)):
-            for labels, values in pairwise(lines):
-                if cells and sum(isinstance(label, str) and word(label) in keys for label in labels) == len(cells):
-                    self._refuse_unknown(name, list(zip(labels, values, strict=True)))
-        return cells
-
-    def _refuse_unknown(self, name: str, pairs: Sequence[tuple[Any, Any]]) -> None:
-        known = set(map(word, (*self.fields, *self.ignored, *_FIT_ROWS)))
-        for label, value in pairs:
-            is_value = not is_blank(value) and (not isinstance(value, str) or not value.strip()[0].isalpha())
-            if is_value and (is_blank(label) or word(label) not in known):
-                stray = f"{show(value)} has no label" if is_blank(label) else f"{show(label)} is not a parameter"
-                raise UnreadableError(f"{name}: {stray}; they are {', '.join(self.fields)}")
-
-
-class StartValues(NamedParams):
+class StartValues(Params):
     """Values for any of `fields`, by label or in their order, where a blank keeps the fit's own choice."""
 
     def __init__(self, help: str, fields: Mapping[str, Number], ignored: Collection[str] = ()) -> None:

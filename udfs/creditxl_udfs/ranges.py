@@ -1,12 +1,16 @@
 """Ranges that are read whole and are not tables: lists of values, and sets of parameters."""
 
-from collections.abc import Callable, Mapping, Sequence
+import re
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
 
-from creditxl_udfs.cells import Rows, UnreadableError, error_in, is_blank, located, propagate, transposed, word
+from creditxl_udfs.cells import Rows, UnreadableError, error_in, is_blank, located, propagate, show, transposed, word
 from creditxl_udfs.kinds import Element, Number, Text, Whole
+
+_ROWS_OF_EVERY_FIT = ("name", "rmse", "observations", "converged", "status")
+_ASSIGNMENT = re.compile(r"(\w+)\s*=")
 
 
 class Cells(Whole):
@@ -76,14 +80,16 @@ def aligned(**series: list[Any]) -> list[list[Any]]:
 
 @dataclass(frozen=True, eq=False)
 class Params(Whole):
-    """A row or column of numbers in the order of `fields`, or any range that labels them, such as a fit's output.
+    """A row or column of numbers in the order of `fields`, a range that labels them, or text such as "a=1, b=10%".
 
-    The numbers are handed to `build` by name. The last `optional` of them may be left out.
+    The numbers are handed to `build` by name. The last `optional` of them may be left out. A value under an unknown
+    label is refused, since a misspelt parameter would pass for an absent one; `ignored` are a fit's other rows.
     """
 
     build: Callable[..., Any]
     fields: Mapping[str, Number]
     optional: int = 0
+    ignored: Collection[str] = ()
 
     @property
     def allowed(self) -> str:
@@ -94,28 +100,56 @@ class Params(Whole):
         return list(self.fields)[: len(self.fields) - self.optional]
 
     def read(self, name: str, rows: Rows) -> Any:
+        rows = self._as_range(name, rows)
         cells = self._by_label(name, rows) or self._by_position(name, rows)
         given = {key: cell for key, cell in cells.items() if key in self._required or not is_blank(cell)}
         with located(name):
             return self.build(**{key: self.fields[key].read(key, cell) for key, cell in given.items()})
 
+    def _as_range(self, name: str, rows: Rows) -> Rows:
+        """Text of the form name=value becomes labelled rows."""
+        cells = [cell for row in rows for cell in row if not is_blank(cell)]
+        if cells and all(isinstance(cell, str) and "=" in cell for cell in cells):
+            before, *parts = _ASSIGNMENT.split(" ".join(cells))
+            rows = [[label, value.strip(" ,;\n")] for label, value in zip(parts[::2], parts[1::2], strict=True)]
+            if before.strip() or not rows or not all(value for _, value in rows):
+                raise UnreadableError(f"{name} is {show(cells[0])}: write each parameter as name=value")
+            self._refuse_unknown(name, [(label, 0.0) for label, _ in rows])
+        elif len(cells) == 2 and is_label(cells[0]):  # one labelled value, not a heading over the first parameter
+            self._refuse_unknown(name, [(cells[0], cells[1])])
+        return rows
+
     def _by_label(self, name: str, rows: Rows) -> dict[str, Any] | None:
         """Each parameter's cell, from beside a column of labels or under a row of them."""
         keys = {word(key): key for key in self.fields}
-        best: list[tuple[str, Any]] = []
-        for lines in (filled(transposed(rows)), filled(rows)):
-            for labels, values in pairwise(lines):
-                pairs = zip(labels, values, strict=True)
-                found = [(keys[word(x)], value) for x, value in pairs if isinstance(x, str) and word(x) in keys]
-                best = max(best, found, key=len)
-        if not best:
+        readings = [
+            list(zip(labels, values, strict=True))
+            for lines in (filled(transposed(rows)), filled(rows))
+            for labels, values in pairwise(lines)
+        ]
+        known = [
+            [(keys[word(x)], value) for x, value in pairs if isinstance(x, str) and word(x) in keys]
+            for pairs in readings
+        ]
+        if not (best := max(known, key=len, default=None)):
             return None
         cells = dict(best)
         if len(cells) < len(best):
             raise UnreadableError(f"{name} labels a parameter twice: select one set of {', '.join(self.fields)}")
         if missing := [key for key in self._required if key not in cells]:
             raise UnreadableError(f"{name} has no label for {', '.join(missing)}: it must be {self.allowed}")
+        for pairs, found in zip(readings, known, strict=True):
+            if len(found) == len(best):
+                self._refuse_unknown(name, pairs)
         return cells
+
+    def _refuse_unknown(self, name: str, pairs: Sequence[tuple[Any, Any]]) -> None:
+        known = set(map(word, (*self.fields, *self.ignored, *_ROWS_OF_EVERY_FIT)))
+        for label, value in pairs:
+            is_value = not is_blank(value) and (not isinstance(value, str) or not value.strip()[0].isalpha())
+            if is_value and (is_blank(label) or word(label) not in known):
+                stray = f"{show(value)} has no label" if is_blank(label) else f"{show(label)} is not a parameter"
+                raise UnreadableError(f"{name}: {stray}; they are {', '.join(self.fields)}")
 
     def _by_position(self, name: str, rows: Rows) -> dict[str, Any]:
         cells = list(_single_line(rows) or ())

@@ -8,7 +8,6 @@ from creditxl_core.subordinated.rates import TwoFactorRates
 from creditxl_core.subordinated.spread import SpreadProcess
 from creditxl_udfs.arguments import CORRELATION
 from creditxl_udfs.cells import Rows, UnreadableError, show, transposed, word
-from creditxl_udfs.free_parameters import NamedParams
 from creditxl_udfs.kinds import Number, Years
 from creditxl_udfs.ranges import Params
 
@@ -23,6 +22,7 @@ _STEP = Years(
     at_most=COUPON_PERIOD,
 )
 
+RATE_FIELDS = dict.fromkeys(("kappa1", "kappa2"), _REVERSION) | dict.fromkeys(("b1", "b2", "c2"), _RATE_VOLATILITY)
 COEFFICIENTS = ("s0", "alpha0", "alpha1", "alpha2", "alpha3")
 SPREAD_FIELDS = {
     "s0": Number("", at_least=0, below=5, quoted_in=("bp",)),
@@ -36,6 +36,7 @@ SPREAD_FIELDS = {
 }
 # The rows of a bond fit, and of the paper's Table 3, that are results and not parameters.
 REPORTED = ("rho_rs", "sse", "largest miss", "prices", "dropped row")
+SWAPTION_FIT_ROWS = ("step", "quoted as", "largest miss", "vol rmse", "short rate vol", "dropped")
 _NAMES_A_CORRELATION = re.compile(r"rho\d")
 
 
@@ -48,7 +49,7 @@ def chosen_step(spread: SpreadProcess, step: float | None) -> float:
     return step or spread.fitted_step or _USUAL_STEP
 
 
-class _SpreadLabels(NamedParams):
+class _SpreadLabels(Params):
     """Optional entries are read by label alone, and none that was typed is passed over."""
 
     @property
@@ -82,7 +83,8 @@ RateParams = Annotated[
     Params(
         "Volatility of forward rates: kappa1, kappa2, b1, b2, c2, as a row or column or with labels",
         TwoFactorRates,
-        dict.fromkeys(("kappa1", "kappa2"), _REVERSION) | dict.fromkeys(("b1", "b2", "c2"), _RATE_VOLATILITY),
+        RATE_FIELDS,
+        ignored=SWAPTION_FIT_ROWS,
     ),
 ]
 SpreadParams = Annotated[

@@ -8,9 +8,10 @@ from creditxl_core.hazard import madan_unal_2000 as model
 from creditxl_core.market.vasicek import Vasicek
 from creditxl_udfs.arguments import ASSET_VOL, CORRELATION, Correlation, Maturity, Rate, Recovery
 from creditxl_udfs.cells import Spill
-from creditxl_udfs.free_parameters import FreeNames, NamedParams, Names, StartValues, Values, choose
+from creditxl_udfs.free_parameters import FreeNames, Names, StartValues, Values, choose
 from creditxl_udfs.hazard_fits import LARGEST_MISS, RATE_VOL, SPEED, PartialRecovery, ZeroSpreads, spread_fit_table
 from creditxl_udfs.kinds import Number
+from creditxl_udfs.ranges import Params
 from creditxl_udfs.registry import worksheet_function
 
 _HAZARD_TODAY, _FALLS_UNTIL = "hazard today", "survival falls until"
@@ -29,7 +30,7 @@ _OF_TREASURY = "Share of a riskless bond of the same maturity that is recovered 
 
 HazardParams = Annotated[
     model.Firm,
-    NamedParams(
+    Params(
         "The output of MU2000_FIT or MU2000_PARAMS, or a, b, c, asset_vol, correlation and, if it is not 1, "
         "asset_value. The hazard is a − b × ln(asset_value) + c × rate",
         model.Firm,

@@ -20,7 +20,7 @@ from creditxl_udfs.free_parameters import FreeNames, Names, StartValues, Values,
 from creditxl_udfs.kinds import Choice, Count, Number, Years
 from creditxl_udfs.ranges import Cells
 from creditxl_udfs.registry import worksheet_function
-from creditxl_udfs.subordinated_arguments import PAPER_RATES, RateParams, Step
+from creditxl_udfs.subordinated_arguments import PAPER_RATES, RATE_FIELDS, SWAPTION_FIT_ROWS, RateParams, Step
 from creditxl_udfs.swaption_quotes import Market, read_market, require_black
 from creditxl_udfs.swaption_terms import EXPIRY, STRIKE, TENOR, Quoting, QuotingKind, Strike
 
@@ -28,11 +28,6 @@ _POOR_RMSE, _POOR_ERROR = 0.05, 0.15  # the paper takes 3% of the price for the 
 _USUAL_NORMAL_VOLS = (0.001, 0.03)
 _STEEP_FRONT = 3
 
-_FIELDS = {
-    **dict.fromkeys(("kappa1", "kappa2"), Number("", at_least=0, at_most=100)),
-    **dict.fromkeys(("b1", "b2", "c2"), Number("", at_least=-0.5, at_most=0.5, quoted_in=("%", "bp"))),
-}
-_FIT_ROWS = ("step", "quoted as", "largest miss", "vol rmse", "short rate vol", "dropped")
 _RESIDUALS_HEADER = (
     *("expiry", "tenor", "strike", "forward", "market vol", "model vol", "vol residual"),
     *("market price", "model price", "relative residual", "note"),
@@ -47,6 +42,9 @@ Ahead = Annotated[
     Floats, Years('Time until the forward rate applies: years, or a tenor such as "5Y"', at_least=0, at_most=100)
 ]
 Factor = Annotated[int, Count("1 or 2 for that shock's signed part; blank for the total", at_least=1, at_most=2)]
+Start = Annotated[
+    Values, StartValues('Values to start from or to hold, such as "kappa1=0.05"', RATE_FIELDS, SWAPTION_FIT_ROWS)
+]
 OptionType = Annotated[
     str,
     Choice(
@@ -181,9 +179,8 @@ def swaption_fit(
     curve: Curve,
     frequency: FixedFrequency = 2,
     step: RateStep = 0.125,
-    start: Annotated[Values, StartValues('Values to start from or to hold, such as "kappa1=0.05"', _FIELDS, _FIT_ROWS)]
-    | None = None,
-    free: Annotated[Names, FreeNames("The parameters that may move; all five by default", tuple(_FIELDS))]
+    start: Start | None = None,
+    free: Annotated[Names, FreeNames("The parameters that may move; all five by default", tuple(RATE_FIELDS))]
     | None = None,
 ) -> Spill:
     """Fits the two-factor HJM model to swaption volatilities. The spill can be given as rate_params.
@@ -192,7 +189,7 @@ def swaption_fit(
     SWAPTION_RESIDUALS shows each swaption's error, and why any quote was dropped.
     """
     market = read_market(quotes, vol_type, curve, frequency, step)
-    parameters = choose(PARAMETERS, start, free, _FIELDS)
+    parameters = choose(PARAMETERS, start, free, RATE_FIELDS)
     unset = [p.name for p in parameters if not p.free and p.name not in (start or {})]
     require(not unset, f"free leaves out {', '.join(unset)}: give each a value in start")
     book = market.swaptions
@@ -210,7 +207,7 @@ def swaption_fit(
         (short_rate_vol, "normal, a year; the quotes bear on it only indirectly"),
         (len(market.dropped), ": ".join(market.dropped[0]) if market.dropped else ""),
     )
-    extra = [(label, *cells) for label, cells in zip(_FIT_ROWS, values, strict=True)]
+    extra = [(label, *cells) for label, cells in zip(SWAPTION_FIT_ROWS, values, strict=True)]
     misfit = _warnings(market, fit.rmse, abs(fit.residuals[worst]), short_rate_vol)
     return fit_table(fit, "relative error in price at the money, or in normal volatility", extra=extra, misfit=misfit)
 
