@@ -202,4 +202,5 @@ def test_refusals():
     assert spill(download()[:10]).code == "#N/A"
     assert "no volatility" in spill([[5.0]] * 30).reason
     assert spill(CellError("#REF!")).code == "#REF!"
-    assert "could mean" in spill(closes(PRICES, [f"{day:%m/%d/%Y}" for day in DATES])).reason
+    early = [day for day in DATES if day.day <= 12]  # no later day settles their order
+    assert "could mean" in spill(closes(PRICES[: len(early)], [f"{day:%m/%d/%Y}" for day in early])).reason

@@ -12,7 +12,7 @@ from creditxl_core.market.bonds_dated import DayCount
 from creditxl_core.subordinated.bank_bonds import Quote
 from creditxl_udfs.arguments import FREQUENCY, MATURITY
 from creditxl_udfs.bond_terms import BondDayCount, bond_flows, refuse_price_per_100
-from creditxl_udfs.cells import UnreadableError, is_blank, show, word
+from creditxl_udfs.cells import AmbiguousError, UnreadableError, is_blank, show, word
 from creditxl_udfs.kinds import DateOrYears, Number, Text
 from creditxl_udfs.tables import Column, Records, Table
 from creditxl_udfs.typed_numbers import has_unit
@@ -38,6 +38,8 @@ class _Quoted(Number):
             cell = whole + numerator / denominator
         try:
             value = super().read(name, cell)
+        except AmbiguousError:
+            raise
         except ModelError as refusal:
             return str(refusal)
         return _WithUnit(value) if has_unit(cell) else value
@@ -51,7 +53,7 @@ class _Remark(Text):
 
 
 def _headed(name: str, kind: Any, *synonyms: str) -> Column:
-    return Column(name, kind, synonyms, required=False, needs_header=True)
+    return Column(name, kind, synonyms, required=False, needs_header=True, decimals_below=_PER_100_FROM)
 
 
 _PRICE, _REMARK = _Quoted("", above=0), _Remark("")
@@ -66,6 +68,7 @@ _BONDS = Table(
             _PRICE,
             ("market price", "mid", "mid price", "px mid", "px last", "last price", "last", "close", "px", "quote"),
             required=False,
+            decimals_below=_PER_100_FROM,
         ),
         _headed("clean price", _PRICE, "clean", "px clean mid", "flat price"),
         _headed("dirty price", _PRICE, "dirty", "px dirty mid", "full price", "invoice price"),

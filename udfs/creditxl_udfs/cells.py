@@ -38,6 +38,10 @@ class UnreadableError(ModelError):
     """An input cannot be read as what its argument needs."""
 
 
+class AmbiguousError(UnreadableError):
+    """An input has two readings. Its neighbours share the doubt, so no table drops a row for it and carries on."""
+
+
 class PropagatedError(ModelError):
     """An input is itself a spreadsheet error."""
 

@@ -9,8 +9,12 @@ from typing import Annotated, Any, NamedTuple, Self
 from creditxl_core.errors import DomainError, TooLittleDataError
 from creditxl_core.market.curves import DiscountCurve
 from creditxl_udfs.arguments import RATE
-from creditxl_udfs.cells import Rows, UnreadableError, is_blank, show
+from creditxl_udfs.cells import Rows, UnreadableError, show
 from creditxl_udfs.kinds import DateOrYears, Number, Whole
+from creditxl_udfs.pasted.layout import (
+    filled_cells,
+)
+from creditxl_udfs.pasted.tidying import tidied
 from creditxl_udfs.tables import Column, Records, Table
 
 DAYS_A_YEAR = 365.0
@@ -35,7 +39,14 @@ _POINTS = Table(
     (
         Column("time", DateOrYears(""), TIME_HEADERS),
         Column("zero rate", RATE, _RATE_HEADERS, required=False),
-        Column("discount factor", Number("", above=0, at_most=2), _FACTOR_HEADERS, required=False, needs_header=True),
+        Column(
+            "discount factor",
+            Number("", above=0, at_most=2),
+            _FACTOR_HEADERS,
+            required=False,
+            needs_header=True,
+            decimals_below=2,
+        ),
     ),
 )
 
@@ -57,21 +68,30 @@ class PastedPoints:
     @classmethod
     def from_records(cls, name: str, records: Records, column: str, value_today: float | None = None) -> Self:
         """The earliest date is the valuation date if its value is blank, or is `value_today`."""
-        rows = list(zip(records["time"], records[column], records.row_numbers, strict=True))
+        times = next(iter(records.columns.values()))
+        rows = list(zip(times, records[column], records.row_numbers, strict=True))
         first = min((when for when, _, _ in rows if isinstance(when, dt.date)), default=None)
         today = first if any(when == first and value in (None, value_today) for when, value, _ in rows) else None
         for when, value, number in rows:
             if value is None and when not in (today, 0.0):
-                raise UnreadableError(f"{name}, row {number}: the {column} is blank")
+                raise UnreadableError(
+                    f"{name}, row {number}: the {column} is blank; only a valuation date, the earliest, may be"
+                )
         return cls(name, tuple(Point(*row) for row in rows if row[1] is not None), today)
+
+    def timed(self, today: dt.date | None) -> list[tuple[float, Point]]:
+        """Each point as given, with its time from today."""
+        if today and self.valuation_date and today != self.valuation_date:
+            raise DomainError(f"{self.name} is dated {self.valuation_date}, but is used on {today}")
+        return [(self._years(point.when, today or self.valuation_date), point) for point in self.points]
 
     def by_time(self, today: dt.date | None) -> dict[float, Point]:
         """The points in order of time, today's included."""
-        if today and self.valuation_date and today != self.valuation_date:
-            raise DomainError(f"{self.name} is dated {self.valuation_date}, but is used on {today}")
         points: dict[float, Point] = {}
-        for point in self.points:
-            time = self._years(point.when, today or self.valuation_date)
+        for time, point in self.timed(today):
+            if time < 0:
+                since = today or self.valuation_date
+                raise DomainError(f"{self.name} has the date {point.when}, which is before today, {since}")
             if points.setdefault(time, point).value != point.value and time > 0:
                 raise UnreadableError(f"{self.name} has two different values at {show(point.when)}: keep one")
         if (last := max(points, default=0.0)) == 0:
@@ -88,8 +108,6 @@ class PastedPoints:
                 f"{self.name} has dates, but no today to count from: give times in years, "
                 "or add a row with the valuation date and a blank beside it"
             )
-        if when < today:
-            raise DomainError(f"{self.name} has the date {when}, which is before today, {today}")
         return (when - today).days / DAYS_A_YEAR
 
 
@@ -124,7 +142,8 @@ class DatedCurveKind(Whole):
         return "one flat rate, or a table of time (or date) and zero rate"
 
     def read(self, name: str, rows: Rows) -> Any:
-        cells = [cell for row in rows for cell in row if not is_blank(cell)]
+        rows = tidied(name, rows)
+        cells = filled_cells(rows)
         if len(cells) == 1:
             return PastedCurve(name, (Point(1.0, RATE.read(name, cells[0])),))
         records = _POINTS.records(name, rows)

@@ -18,6 +18,10 @@ from creditxl_udfs.arguments import MATURITY
 from creditxl_udfs.cells import Rows, UnreadableError, is_blank, located, propagate, word
 from creditxl_udfs.families.madan_unal import CONCENTRATION, EQUITY, MEAN_RECOVERY, SENIOR_SHARE
 from creditxl_udfs.kinds import Date, Number, Whole
+from creditxl_udfs.pasted.headings import (
+    UP_TO_ONE,
+)
+from creditxl_udfs.pasted.layout import filled_cells
 from creditxl_udfs.ranges import Params, Series
 from creditxl_udfs.tables import Column, Records, Table
 
@@ -42,7 +46,10 @@ _TABLE = Table(
             ("junior", "sub", "subordinated", "uninsured", "junior*spread*", "sub*spread*", "uninsured*spread*"),
         ),
         Column(
-            "senior share", SENIOR_SHARE, ("p", "ps", "share", "*senior*share*", "*proportion*", "*senior*fraction*")
+            "senior share",
+            SENIOR_SHARE,
+            ("p", "ps", "share", "*senior*share*", "*proportion*", "*senior*fraction*"),
+            decimals_below=UP_TO_ONE,
         ),
         Column("equity", EQUITY, ("rel*equity", "equity*", "share price", "stock price", "price", "x"), required=False),
     ),
@@ -71,10 +78,7 @@ class DebtPanel(Whole):
         return _TABLE.allowed
 
     def read(self, name: str, rows: Rows) -> PastedPanel:
-        records = _TABLE.records(name, rows)
-        for row, reason in records.dropped:
-            if "could mean" in reason:  # a fault of the whole column's format, which dropping rows would hide
-                raise UnreadableError(f"{name}, row {row}: {reason}")
+        records: Records = _TABLE.read(name, rows)
         if self.needs_equity and not records.has("equity"):
             raise TooLittleDataError(f"{name} has no equity column, which the arrival of default depends on")
         dropped = list(records.dropped)
@@ -219,7 +223,7 @@ class SwitchDates(Whole):
         return '"auto", "none", or a row or column of dates'
 
     def read(self, name: str, rows: Rows) -> list[dt.date] | None:
-        filled = [cell for row in rows for cell in row if not is_blank(cell)]
+        filled = filled_cells(rows)
         if len(filled) == 1 and word(filled[0]) in ("auto", "none"):
             return None if word(filled[0]) == "auto" else []
         return sorted({date for date in Series("", _DATE).read(name, rows) if date is not None})

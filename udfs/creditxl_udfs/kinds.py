@@ -9,7 +9,7 @@ from typing import Any, Literal
 import numpy as np
 
 from creditxl_core.errors import DomainError, ModelError
-from creditxl_udfs.cells import Rows, UnreadableError, is_blank, propagate, show, word
+from creditxl_udfs.cells import AmbiguousError, Rows, UnreadableError, is_blank, propagate, show, word
 from creditxl_udfs.typed_dates import is_serial, read_date
 from creditxl_udfs.typed_numbers import read_number, read_years
 
@@ -152,6 +152,8 @@ class DateOrYears(Element):
     def parse(self, cell: object) -> dt.date | float:
         try:
             years = read_years(cell)
+        except AmbiguousError:
+            raise
         except UnreadableError:
             if isinstance(cell, dt.date) or sum(map(str.isdigit, str(cell))) > 2:
                 return read_date(cell)

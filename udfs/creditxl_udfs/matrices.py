@@ -13,6 +13,7 @@ from creditxl_core.ratings import transitions
 from creditxl_udfs.cells import Rows, Spill, UnreadableError, located, require, show
 from creditxl_udfs.kinds import Whole
 from creditxl_udfs.matrix_layout import MAX_RATINGS, Grid, find_grid
+from creditxl_udfs.pasted.tidying import tidied
 from creditxl_udfs.rating_labels import Role, is_agency_rating, places, role
 
 Note = tuple[str, str]  # where, and what was changed
@@ -51,6 +52,7 @@ class MatrixKind(Whole):
         return "a transition matrix in decimals, percentages or counts, with a row for each starting rating"
 
     def read(self, name: str, rows: Rows) -> TransitionMatrix:
+        rows = tidied(name, rows)
         with located(name):
             return _clean(find_grid(rows))
 

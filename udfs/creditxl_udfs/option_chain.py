@@ -10,9 +10,9 @@ from typing import Any
 
 from creditxl_core.equity.option_filters import DAYS_A_YEAR, Option
 from creditxl_core.errors import DomainError, TooLittleDataError
-from creditxl_udfs.cells import Rows, UnreadableError, error_in, is_blank, located, propagate, transposed, word
+from creditxl_udfs.cells import Rows, UnreadableError, error_in, is_blank, located, transposed, word
 from creditxl_udfs.kinds import Whole
-from creditxl_udfs.option_chain_columns import OF_ONE_SIDE, Line, holds_nothing, read_line
+from creditxl_udfs.option_chain_columns import EXPIRY, OF_ONE_SIDE, Line, holds_nothing, read_line
 from creditxl_udfs.option_chain_layout import (
     Side,
     Title,
@@ -22,11 +22,18 @@ from creditxl_udfs.option_chain_layout import (
     read_title,
     side_without_header,
     sides_under,
-    split_text,
 )
+from creditxl_udfs.pasted.headings import (
+    in_unit,
+)
+from creditxl_udfs.pasted.layout import (
+    header_candidates,
+    propagate_any,
+    require_rows_within,
+)
+from creditxl_udfs.pasted.tidying import tidied
 
 MAX_ROWS = 20_000
-_HEADER_SEARCH_ROWS = 30
 _OPTIONMETRICS_HEADERS = frozenset(("strikeprice", "exdate", "cpflag", "bestoffer"))
 _IN_THOUSANDTHS = 1000**0.5  # of the share price: a typical strike above this is nearer to spot × 1000 than to spot
 
@@ -103,15 +110,14 @@ class OptionChain(Whole):
         return "a Cboe, Yahoo or OptionMetrics table, or a table of [type], expiry, strike, and price or bid and ask"
 
     def read(self, name: str, rows: Rows) -> Chain:
-        if len(rows) > MAX_ROWS:
-            raise DomainError(f"{name} has {len(rows):,} rows, and the limit is {MAX_ROWS:,}")
-        rows = split_text(rows) if len(rows) > 1 else rows
+        require_rows_within(name, len(rows), MAX_ROWS)
+        rows = tidied(name, rows)
         with located(name):
             grid = next((grid for grid in (rows, transposed(rows)) if _has_header(grid)), None)
             sides = [] if grid else side_without_header(rows)
             chain = _read(grid or rows, sides) if grid or sides else None
         if chain is None:
-            propagate(name, next((cell for row in rows for cell in row if error_in(cell)), None))
+            propagate_any(name, rows)
             raise UnreadableError(f"{name} must be {self.allowed}, with those headers or with none and in that order")
         if all(line.fault for line in chain.lines):
             first = "".join(f"; row {line.row}: {line.fault}" for line in chain.lines[:1])
@@ -120,8 +126,7 @@ class OptionChain(Whole):
 
 
 def _has_header(rows: Rows) -> bool:
-    filled_rows = (row for row in rows if not all(map(is_blank, row)))
-    return any(sides_under(row) for row, _ in zip(filled_rows, range(_HEADER_SEARCH_ROWS), strict=False))
+    return any(sides_under(rows[index]) for index in header_candidates(rows))
 
 
 def _read(rows: Rows, sides: list[Side]) -> Chain:
@@ -157,6 +162,8 @@ def _options_in(number: int, row: Sequence[Any], sides: list[Side], said: Title)
         if said.expiry is None and lacks_expiry(side):
             raise UnreadableError('it has no expiries: add a column headed "expiry", or the contract symbols')
         cells = {column: row[place] for column, place in side.places.items()}
+        if side.period:
+            cells[EXPIRY] = in_unit(cells[EXPIRY], side.period)
         own = [cell for column, cell in cells.items() if len(sides) == 1 or column in OF_ONE_SIDE]
         if not all(map(holds_nothing, own)):
             is_call = said.is_call if side.is_call is None else side.is_call

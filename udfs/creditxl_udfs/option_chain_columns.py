@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from creditxl_core.equity.option_filters import DAYS_A_YEAR
 from creditxl_core.errors import ModelError
-from creditxl_udfs.cells import UnreadableError, error_in, is_blank, show
+from creditxl_udfs.cells import AmbiguousError, error_in, is_blank, show
 from creditxl_udfs.kinds import Choice, Date, DateOrYears, Number, Text, Years
 from creditxl_udfs.tables import Column
 from creditxl_udfs.typed_numbers import read_number
@@ -145,8 +145,8 @@ def read_line(row: int, cells: Mapping[Column, Any], is_call: bool | None, expir
             values[column] = None if holds_nothing(cell) else column.kind.read(column.name, cell)
         except ModelError as error:
             if not _can_spare(column, cells, contract):
-                if "could mean" in str(error):  # a fault of the whole column's format, which dropping rows would hide
-                    raise UnreadableError(f"row {row}: {error}") from None
+                if isinstance(error, AmbiguousError):
+                    raise AmbiguousError(f"row {row}: {error}") from None
                 faults.append(str(error))
     bid, ask = values.get(BID), values.get(ASK)
     quoted = values.get(PRICE) if PRICE in cells or _has_quotes(cells) else values.get(LAST)

@@ -7,7 +7,7 @@ from typing import Any
 from creditxl_core.equity.option_filters import NO_FILTERS
 from creditxl_udfs.cells import Rows, UnreadableError, is_blank, located, propagate, show, transposed, word
 from creditxl_udfs.kinds import Element, Flag, Number, Whole
-from creditxl_udfs.ranges import filled
+from creditxl_udfs.pasted.layout import filled
 
 _FILTERS: dict[str, Element] = {
     "min_days": Number("", at_least=0, at_most=3650),

@@ -1,6 +1,5 @@
 """Where the options stand in a pasted chain: under headers and titles, calls beside puts, or with no header at all."""
 
-import csv
 import datetime as dt
 import re
 from collections.abc import Sequence
@@ -8,7 +7,7 @@ from contextlib import suppress
 from typing import Any, NamedTuple
 
 from creditxl_core.errors import ModelError
-from creditxl_udfs.cells import Rows, UnreadableError, as_rows, is_blank, show, transposed
+from creditxl_udfs.cells import Rows, UnreadableError, is_blank, show, transposed
 from creditxl_udfs.option_chain_columns import (
     ASK,
     BID,
@@ -25,7 +24,8 @@ from creditxl_udfs.option_chain_columns import (
     read_symbol,
     read_type,
 )
-from creditxl_udfs.ranges import filled
+from creditxl_udfs.pasted.headings import promised_period
+from creditxl_udfs.pasted.layout import filled
 from creditxl_udfs.tables import Column
 from creditxl_udfs.typed_dates import read_date
 from creditxl_udfs.typed_numbers import read_number
@@ -49,6 +49,7 @@ class Side(NamedTuple):
 
     places: dict[Column, int]
     is_call: bool | None = None
+    period: str | None = None  # of expiries that are bare numbers, if not years
 
 
 class Title(NamedTuple):
@@ -58,16 +59,6 @@ class Title(NamedTuple):
     expiry: dt.date | None = None
     date: dt.date | None = None
     spot: float | None = None
-
-
-def split_text(rows: Rows) -> Rows:
-    """The cells of a CSV file that was pasted into one column. Any other range is left as it is."""
-    columns = filled(transposed(rows))
-    if len(columns) != 1:
-        return rows
-    lines = [" ".join(cell[:2000].splitlines()) if isinstance(cell, str) else "" for cell in columns[0]]
-    delimiter = next((mark for mark in "\t;|" if 2 * sum(mark in line for line in lines) > len(filled(rows))), ",")
-    return as_rows([next(csv.reader([line], delimiter=delimiter), []) for line in lines])
 
 
 def sides_under(header: Sequence[Any], above: Sequence[Any] = ()) -> list[Side]:
@@ -91,8 +82,12 @@ def sides_under(header: Sequence[Any], above: Sequence[Any] = ()) -> list[Side]:
             names = " and ".join(show(header[place]) for place in places[:2])
             raise UnreadableError(f"it has too many columns for {column.name}, such as {names}: keep one")
     if len(prices) == 1:
-        return [Side({column: places[0] for column, places in found.items() if places}, _marked(header[prices[0]]))]
-    return _two_sides(found, header, above, prices)
+        sides = [Side({column: places[0] for column, places in found.items() if places}, _marked(header[prices[0]]))]
+    else:
+        sides = _two_sides(found, header, above, prices)
+    return [
+        side._replace(period=promised_period(header[found[EXPIRY][0]]) if found[EXPIRY] else None) for side in sides
+    ]
 
 
 def _two_sides(

@@ -2,15 +2,24 @@
 
 import datetime as dt
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
 from creditxl_core.arrays import Floats, as_floats
 from creditxl_core.errors import DomainError, ModelError
-from creditxl_udfs.cells import Rows, UnreadableError, is_blank, propagate, show, transposed
+from creditxl_udfs.cells import Rows, UnreadableError, is_blank, propagate, show
 from creditxl_udfs.kinds import Date, Number, Whole
-from creditxl_udfs.ranges import filled, is_label
+from creditxl_udfs.pasted.layout import (
+    filled_cells,
+    is_label,
+    require_rows_within,
+    single_line,
+    value_span,
+)
+from creditxl_udfs.pasted.tidying import tidied
 from creditxl_udfs.tables import Column, Records, Table
 
 _PRICE = Number("", above=0)
@@ -48,19 +57,16 @@ class PriceHistory(Whole):
     def read(self, name: str, rows: Rows) -> Records:
         if len(rows) == len(rows[0]) == 1:
             propagate(name, rows[0][0])
-        lines = next((lines for lines in (filled(transposed(rows)), filled(rows)) if len(lines) == 1), None)
-        records = _one_column(name, list(lines[0])) if lines else _TABLE.records(name, rows)
-        for row, reason in records.dropped:
-            if "could mean" in reason:  # a fault of the whole column's format, which dropping rows would hide
-                raise UnreadableError(f"{name}, row {row}: {reason}")
-        return records
+        rows = tidied(name, rows)
+        line = single_line(rows)
+        return _one_column(name, line) if line else _TABLE.records(name, rows)
 
 
-def _one_column(name: str, cells: list[object]) -> Records:
-    numbered = [(row, cell) for row, cell in enumerate(cells, 1) if not is_blank(cell)]
-    if len(numbered) > _TABLE.max_rows:
-        raise DomainError(f"{name} has {len(numbered):,} rows, and the limit is {_TABLE.max_rows:,}")
-    headings = []
+def _one_column(name: str, cells: Sequence[Any]) -> Records:
+    span = value_span(cells)
+    numbered = [(place + 1, cells[place]) for place in span if not is_blank(cells[place])]
+    require_rows_within(name, len(numbered), _TABLE.max_rows)
+    headings = filled_cells([cells[: span.start]])
     while numbered and is_label(numbered[0][1]):
         headings.append(numbered.pop(0)[1])
     if _DATE.find(headings[-1:]):
@@ -71,7 +77,7 @@ def _one_column(name: str, cells: list[object]) -> Records:
         try:
             value = _PRICE.read(source.name, cell)
         except ModelError as error:
-            records.dropped.append((row, str(error)))
+            records.drop(name, row, error)
             continue
         records.row_numbers.append(row)
         for column in _TABLE.columns:

@@ -6,8 +6,23 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
 
-from creditxl_udfs.cells import Rows, UnreadableError, error_in, is_blank, located, propagate, show, transposed, word
+from creditxl_udfs.cells import Rows, UnreadableError, is_blank, located, show, transposed, word
 from creditxl_udfs.kinds import Element, Number, Text, Whole
+from creditxl_udfs.pasted.headings import (
+    UP_TO_ONE,
+    in_unit,
+    promised_unit,
+    unit_for,
+)
+from creditxl_udfs.pasted.layout import (
+    filled,
+    filled_cells,
+    is_label,
+    propagate_any,
+    single_line,
+    value_span,
+)
+from creditxl_udfs.pasted.tidying import tidied
 
 _ROWS_OF_EVERY_FIT = ("name", "rmse", "observations", "converged", "status")
 _ASSIGNMENT = re.compile(r"(\w+)\s*=")
@@ -24,23 +39,9 @@ class Cells(Whole):
         return rows
 
 
-def is_label(cell: object) -> bool:
-    """Whether `cell` is a heading, as opposed to a value, however badly typed."""
-    return isinstance(cell, str) and cell.strip()[:1].isalpha() and not any(map(str.isdigit, cell))
-
-
-def filled(rows: Rows) -> Rows:
-    return [row for row in rows if not all(map(is_blank, row))]
-
-
-def _single_line(rows: Rows) -> Sequence[Any] | None:
-    """The cells of the only column or row that holds anything."""
-    return next((lines[0] for lines in (filled(transposed(rows)), filled(rows)) if len(lines) == 1), None)
-
-
 @dataclass(frozen=True, eq=False)
 class Series(Whole):
-    """A row or a column of values. Blanks and a heading become None, so that `aligned` can pair two of them."""
+    """A row or a column of values. Blanks, headings and notes become None, so that `aligned` can pair two of them."""
 
     element: Element
 
@@ -49,20 +50,20 @@ class Series(Whole):
         return f"a row or column, each cell {self.element.allowed}"
 
     def read(self, name: str, rows: Rows) -> list[Any]:
-        cells = rows[0] if len(rows) == 1 else _single_line(rows)
+        rows = tidied(name, rows, may_be_csv=False)
+        cells = rows[0] if len(rows) == 1 else single_line(rows)
         if cells is None:
             raise UnreadableError(f"{name} has {len(rows)} rows and {len(rows[0])} columns: it must be {self.allowed}")
-        values: list[Any] = []
-        heading_may_follow = len(cells) > 1 and not isinstance(self.element, Text)
-        for place, cell in enumerate(cells, 1):
-            try:
-                values.append(None if is_blank(cell) else self.element.read(f"{name}, cell {place},", cell))
-            except UnreadableError:
-                if not (heading_may_follow and is_label(cell)):
-                    raise
-                values.append(None)
-            heading_may_follow &= is_blank(cell)
-        return values
+        span = range(len(cells)) if isinstance(self.element, Text) else value_span(cells)
+        with located(name):
+            heading = " ".join(filled_cells([cells[: span.start]]))
+            unit = unit_for(self.element, heading, cells)
+        return [
+            self.element.read(f"{name}, cell {place + 1},", in_unit(cell, unit))
+            if place in span and not is_blank(cell)
+            else None
+            for place, cell in enumerate(cells)
+        ]
 
 
 def aligned(**series: list[Any]) -> list[list[Any]]:
@@ -100,22 +101,28 @@ class Params(Whole):
         return list(self.fields)[: len(self.fields) - self.optional]
 
     def read(self, name: str, rows: Rows) -> Any:
-        rows = self._as_range(name, rows)
+        rows = self._as_range(name, rows) or self._of_values(name, rows)
         cells = self._by_label(name, rows) or self._by_position(name, rows)
         given = {key: cell for key, cell in cells.items() if key in self._required or not is_blank(cell)}
         with located(name):
             return self.build(**{key: self.fields[key].read(key, cell) for key, cell in given.items()})
 
-    def _as_range(self, name: str, rows: Rows) -> Rows:
+    def _as_range(self, name: str, rows: Rows) -> Rows | None:
         """Text of the form name=value becomes labelled rows."""
-        cells = [cell for row in rows for cell in row if not is_blank(cell)]
+        cells = filled_cells(rows)
         if cells and all(isinstance(cell, str) and "=" in cell for cell in cells):
             before, *parts = _ASSIGNMENT.split(" ".join(cells))
             rows = [[label, value.strip(" ,;\n")] for label, value in zip(parts[::2], parts[1::2], strict=True)]
             if before.strip() or not rows or not all(value for _, value in rows):
                 raise UnreadableError(f"{name} is {show(cells[0])}: write each parameter as name=value")
             self._refuse_unknown(name, [(label, 0.0) for label, _ in rows])
-        elif len(cells) == 2 and is_label(cells[0]):  # one labelled value, not a heading over the first parameter
+            return rows
+        return None
+
+    def _of_values(self, name: str, rows: Rows) -> Rows:
+        rows = tidied(name, rows)
+        cells = filled_cells(rows)
+        if len(cells) == 2 and is_label(cells[0]):  # one labelled value, not a heading over the first parameter
             self._refuse_unknown(name, [(cells[0], cells[1])])
         return rows
 
@@ -127,13 +134,11 @@ class Params(Whole):
             for lines in (filled(transposed(rows)), filled(rows))
             for labels, values in pairwise(lines)
         ]
-        known = [
-            [(keys[word(x)], value) for x, value in pairs if isinstance(x, str) and word(x) in keys]
-            for pairs in readings
-        ]
+        known = [[(x, value) for x, value in pairs if isinstance(x, str) and word(x) in keys] for pairs in readings]
         if not (best := max(known, key=len, default=None)):
             return None
-        cells = dict(best)
+        with located(name):
+            cells = {keys[word(x)]: in_unit(value, promised_unit([x], [value], UP_TO_ONE)) for x, value in best}
         if len(cells) < len(best):
             raise UnreadableError(f"{name} labels a parameter twice: select one set of {', '.join(self.fields)}")
         if missing := [key for key in self._required if key not in cells]:
@@ -152,13 +157,13 @@ class Params(Whole):
                 raise UnreadableError(f"{name}: {stray}; they are {', '.join(self.fields)}")
 
     def _by_position(self, name: str, rows: Rows) -> dict[str, Any]:
-        cells = list(_single_line(rows) or ())
+        line = single_line(rows) or ()
+        span = value_span(line)
+        cells = list(line[span.start : span.stop])
         while cells and is_blank(cells[-1]):
             cells.pop()
-        if cells and is_label(cells[0]):
-            cells.pop(0)
         if len(self._required) <= len(cells) <= len(self.fields):
             return dict(zip(self.fields, cells, strict=False))
-        propagate(name, next((cell for row in rows for cell in row if error_in(cell)), None))
+        propagate_any(name, rows)
         found = f"has {len(cells)} values" if cells else "has no labels that fit"
         raise UnreadableError(f"{name} {found}: it must be {self.allowed}")

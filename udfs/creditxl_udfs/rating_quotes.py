@@ -1,6 +1,5 @@
 """The `quotes` argument: zero-coupon spreads or prices, by rating and maturity."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import StrEnum
@@ -10,13 +9,15 @@ import numpy as np
 
 from creditxl_core.arrays import Floats
 from creditxl_core.errors import DomainError, TooLittleDataError
-from creditxl_udfs.cells import Rows, UnreadableError, error_in, is_blank, propagate, show, transposed
+from creditxl_udfs.cells import Rows, UnreadableError, error_in, is_blank, show, transposed
 from creditxl_udfs.curves import TIME_HEADERS
-from creditxl_udfs.kinds import PER_UNIT, Number, Text, Unit, Years
-from creditxl_udfs.matrix_layout import is_dash, is_name, reads, trimmed
+from creditxl_udfs.kinds import Number, Text, Years
+from creditxl_udfs.matrix_layout import is_dash, is_name, trimmed
+from creditxl_udfs.pasted.headings import bare_number, in_unit, promised_period, promised_unit, units_named
+from creditxl_udfs.pasted.layout import filled_cells, header_candidates, is_caption, propagate_any, without_footnotes
+from creditxl_udfs.pasted.tidying import tidied
 from creditxl_udfs.rating_labels import places
 from creditxl_udfs.tables import Column
-from creditxl_udfs.typed_numbers import has_unit, read_number
 
 MAX_YEARS = 50
 
@@ -31,8 +32,7 @@ _QUOTES = {
     QuoteType.SPREADS: Number("", at_least=-0.05, below=5, quoted_in=("bp",)),
     QuoteType.PRICES: Number("", above=0, at_most=2, quoted_in=("%",)),
 }
-_UNIT_IN_TITLE = re.compile(r"(?<![\d.])(?<!\d )(?:(%|\bpct\b|\bpercent\b)|\bbps?\b|\bbasis points\b)")
-_MAY_BE_DECIMALS: dict[Unit, float] = {"%": 0.5, "bp": 1.0}  # a table wholly below this may only be formatted so
+_DECIMALS_BELOW = {QuoteType.SPREADS: 0.5, QuoteType.PRICES: 2.0}  # under %, these may only be formatted so
 _LARGEST_TYPICAL_SPREAD = 0.25
 _LIST = (
     Column("rating", Text(""), ("grade",)),
@@ -54,23 +54,24 @@ class Quotes:
 class _Found:
     entries: list[tuple[str, Any, Any]]  # rating, maturity and quote, as they stand in their cells
     titles: list[Any]
+    maturity_heading: Any
 
 
 def read_quotes(rows: Rows, ratings: Sequence[str], quote_type: QuoteType) -> Quotes:
-    rows = trimmed(rows, limit=3_000)
+    rows = trimmed(tidied("the range", rows), limit=3_000)
     found = _as_list(rows) or _as_grid(rows, ratings) or _as_grid(transposed(rows), ratings)
     if found is None:
-        propagate("a cell", next((cell for row in rows for cell in row if error_in(cell)), None))
+        propagate_any("a cell", rows)
         raise UnreadableError(f"{_LAYOUT}; and its ratings must be the matrix's, such as {show(ratings[0])}")
     entries = [entry for entry in found.entries if not (is_blank(entry[2]) or is_dash(entry[2]))]
     columns = _columns(list(dict.fromkeys(label for label, _, _ in entries)), ratings)
-    bare = [read_number(cell) for _, _, cell in entries if _is_bare_number(cell)]
-    unit = _unit(found.titles, bare)
+    bare = [number for _, _, cell in entries if (number := bare_number(cell)) is not None]
+    unit = promised_unit(found.titles, bare, _DECIMALS_BELOW[quote_type])
+    period = promised_period(found.maturity_heading)
     by_maturity: dict[float, Floats] = {}
     for label, when, cell in entries:
-        maturity = _MATURITY.read(f"a maturity of {label}", when)
-        typed = f"{read_number(cell)!r}{unit}" if unit and _is_bare_number(cell) else cell
-        value = _QUOTES[quote_type].read(f"{label} at {maturity:g} years", typed)
+        maturity = _MATURITY.read(f"a maturity of {label}", in_unit(when, period))
+        value = _QUOTES[quote_type].read(f"{label} at {maturity:g} years", in_unit(cell, unit))
         row = by_maturity.setdefault(maturity, np.full(len(ratings), np.nan))
         if not np.isnan(row[columns[label]]) and row[columns[label]] != value:
             raise UnreadableError(f"{label} has two different quotes at {maturity:g} years: keep one")
@@ -86,18 +87,21 @@ def read_quotes(rows: Rows, ratings: Sequence[str], quote_type: QuoteType) -> Qu
 
 
 def _as_list(rows: Rows) -> _Found | None:
-    for top, header in enumerate(rows[:30]):
+    for top in header_candidates(rows):
+        header, body = rows[top], without_footnotes(rows)[top + 1 :]
         found = [column.find(header) for column in _LIST]
         if all(len(candidates) == 1 for candidates in found):
             (rating,), (maturity,), (quote,) = found
-            entries = [(_label(row[rating]), row[maturity], row[quote]) for row in rows[top + 1 :]]
-            return _Found(entries, [header[quote]])
+            entries = [(_label(row[rating]), row[maturity], row[quote]) for row in body if row != header]
+            captions = filled_cells([row for row in rows if is_caption(row)])
+            return _Found(entries, [header[quote]] if units_named(header[quote]) else captions, header[maturity])
     return None
 
 
 def _as_grid(rows: Rows, ratings: Sequence[str]) -> _Found | None:
     """With maturities along a row, and ratings down the column to their left."""
-    for top, header in enumerate(rows[:30]):
+    for top in header_candidates(rows):
+        header = rows[top]
         first = next((n for n, cell in enumerate(header) if not is_blank(cell) and not is_name(cell)), 0)
         body = [row for row in rows[top + 1 :] if not all(map(is_blank, row[first:]))]
         if not first or not body or not _heads_every_quote(header, body, first):
@@ -106,7 +110,7 @@ def _as_grid(rows: Rows, ratings: Sequence[str]) -> _Found | None:
             if not _names_a_rating(header[side], ratings) and all(_is_label(row[side], ratings) for row in body):
                 entries = [(_label(row[side]), header[n], row[n]) for row in body for n in range(first, len(header))]
                 if any(_names_a_rating(row[side], ratings) for row in body) or len(body) == len(ratings):
-                    return _Found(entries, [cell for row in rows for cell in row if is_name(cell)])
+                    return _Found(entries, [cell for row in rows for cell in row if is_name(cell)], header[side])
     return None
 
 
@@ -127,10 +131,6 @@ def _is_label(cell: object, ratings: Sequence[str]) -> bool:
     return is_name(cell) or _names_a_rating(cell, ratings)
 
 
-def _is_bare_number(cell: object) -> bool:
-    return type(cell) is float or (reads(Number(""), cell) and not has_unit(cell))
-
-
 def _columns(labels: list[str], ratings: Sequence[str]) -> dict[str, int]:
     """Each label's place among the ratings. A matrix without labels is matched by position."""
     found = places(labels, ratings)
@@ -142,17 +142,3 @@ def _columns(labels: list[str], ratings: Sequence[str]) -> dict[str, int]:
     if missing := [rating for place, rating in enumerate(ratings) if place not in found]:
         raise TooLittleDataError(f"it has no quote for {', '.join(missing[:12])}: each rating of the matrix needs one")
     return {label: place for label, place in zip(labels, found, strict=True) if place is not None}
-
-
-def _unit(titles: Sequence[Any], numbers: Sequence[float]) -> Unit | None:
-    """The % or bp that a title or the corner promises."""
-    units: set[Unit] = {"%" if mark[1] else "bp" for title in titles for mark in _UNIT_IN_TITLE.finditer(title.lower())}
-    if len(units) > 1:
-        raise UnreadableError("its titles say both % and bp: keep one")
-    unit = units.pop() if units else None
-    if unit and 0 < (largest := max(map(abs, numbers), default=0.0)) < _MAY_BE_DECIMALS[unit]:
-        raise UnreadableError(
-            f"under a title that says {unit}, {largest:g} could mean {largest:g}{unit} or "
-            f"{largest * PER_UNIT[unit]:g}{unit}; give decimals, under a title without {unit}"
-        )
-    return unit

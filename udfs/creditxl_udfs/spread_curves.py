@@ -36,7 +36,7 @@ class SpreadCurveKind(Whole):
         return _QUOTES.allowed
 
     def read(self, name: str, rows: Rows) -> ObservedSpreads:
-        records = _QUOTES.records(name, rows)
+        records = _QUOTES.read(name, rows)
         spreads: dict[float, float] = {}
         for number, maturity, spread in zip(records.row_numbers, records["maturity"], records["spread"], strict=True):
             if spreads.setdefault(maturity, spread) != spread:

@@ -9,9 +9,19 @@ from typing import Annotated, Any
 from creditxl_core.errors import DomainError
 from creditxl_core.market.survival import SurvivalCurve
 from creditxl_udfs.arguments import HAZARD
-from creditxl_udfs.cells import Rows, UnreadableError, is_blank, show, word
+from creditxl_udfs.cells import Rows, UnreadableError, located, show, word
 from creditxl_udfs.curves import TIME_HEADERS, PastedPoints, Point
 from creditxl_udfs.kinds import DateOrYears, Number, Whole
+from creditxl_udfs.pasted.headings import (
+    UP_TO_ONE,
+    heading_word,
+    in_unit,
+    promised_unit,
+)
+from creditxl_udfs.pasted.layout import (
+    filled_cells,
+)
+from creditxl_udfs.pasted.tidying import tidied
 from creditxl_udfs.tables import Column, Table
 
 _EVEN_ODDS = 0.5  # an unlabelled hazard is taken to lie below this, and a first survival probability above
@@ -35,6 +45,7 @@ _SURVIVAL = Column(
         "prob*no default",
     ),
     required=False,
+    decimals_below=UP_TO_ONE,
 )
 _DEFAULT = Column(
     "default probability",
@@ -42,6 +53,7 @@ _DEFAULT = Column(
     ("cum*default*", "cum*pd", "default prob*", "prob of default", "probability of default", "pd"),
     required=False,
     needs_header=True,
+    decimals_below=UP_TO_ONE,
 )
 _POINTS = Table("", (Column("time", DateOrYears(""), (*TIME_HEADERS, "horizon")), _SURVIVAL, _DEFAULT))
 
@@ -93,11 +105,12 @@ class DatedSurvivalKind(Whole):
         return "one flat hazard rate, or a table of time (or date) and survival (or default probability)"
 
     def read(self, name: str, rows: Rows) -> Any:
-        cells = [cell for row in rows for cell in row if not is_blank(cell)]
+        rows = tidied(name, rows)
+        cells = filled_cells(rows)
         if len(cells) == 1:
             return PastedSurvival(name, (), flat_hazard=_unlabelled_hazard(name, cells[0]))
-        if len(cells) == 2 and isinstance(cells[0], str) and word(cells[0]) in _HAZARD_LABELS:
-            return PastedSurvival(name, (), flat_hazard=HAZARD.read(name, cells[1]))
+        if len(cells) == 2 and heading_word(cells[0]) in _HAZARD_LABELS:
+            return PastedSurvival(name, (), flat_hazard=_labelled_hazard(name, *cells))
         records = _POINTS.records(name, rows)
         if records.has(_DEFAULT.name) and not records.has(_SURVIVAL.name):
             _refuse_period_probabilities(name, _DEFAULT, cells)
@@ -117,6 +130,12 @@ def _refuse_period_probabilities(name: str, column: Column, cells: list[Any]) ->
     for place in column.find(cells):
         if _BY_PERIOD.search(cells[place]):
             raise UnreadableError(f"{name}: {show(cells[place])} is for one period; give cumulative probabilities")
+
+
+def _labelled_hazard(name: str, label: str, cell: object) -> float:
+    with located(name):
+        unit = promised_unit([label], [cell])
+    return HAZARD.read(name, in_unit(cell, unit))
 
 
 def _unlabelled_hazard(name: str, cell: object) -> float:

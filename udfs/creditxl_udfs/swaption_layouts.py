@@ -6,13 +6,25 @@ from typing import Any, NamedTuple
 
 from creditxl_core.errors import ModelError
 from creditxl_core.subordinated.swaption_vols import VolType
-from creditxl_udfs.cells import Rows, UnreadableError, error_in, is_blank, propagate, show, word
-from creditxl_udfs.ranges import is_label
-from creditxl_udfs.swaption_terms import EXPIRY, STRIKE, TENOR, units_named
+from creditxl_udfs.cells import AmbiguousError, Rows, UnreadableError, is_blank, show, word
+from creditxl_udfs.kinds import Unit
+from creditxl_udfs.pasted.headings import (
+    bare_number,
+    in_unit,
+    promised_period,
+    promised_unit,
+    units_named,
+)
+from creditxl_udfs.pasted.layout import (
+    header_candidates,
+    is_label,
+    propagate_any,
+    without_footnotes,
+)
+from creditxl_udfs.swaption_terms import EXPIRY, STRIKE, TENOR
 from creditxl_udfs.tables import Column
-from creditxl_udfs.typed_numbers import has_unit, read_years
+from creditxl_udfs.typed_numbers import read_years
 
-_HEADER_SEARCH_ROWS = 30
 _EXPIRY = Column("expiry", EXPIRY, ("expir*", "option*", "opt*", "exp", "exercise*"))
 _TENOR = Column(
     "tenor", TENOR, ("swap tenor", "swap term", "swap length", "swap maturity", "tail", "underlying*", "swap")
@@ -46,11 +58,11 @@ class Layout(NamedTuple):
 
 
 def find_layout(rows: Rows, vol_type: VolType) -> Layout:
-    filled = [index for index, row in enumerate(rows) if not all(map(is_blank, row))]
-    for top in filled[:_HEADER_SEARCH_ROWS]:
-        if layout := _headed_list(rows, top, vol_type) or _grid(rows, top) or _bare_list(rows, top):
-            return layout
-    propagate("a cell", next((cell for row in rows for cell in row if error_in(cell)), None))
+    table = without_footnotes(rows)
+    for top in header_candidates(table):
+        if layout := _headed_list(table, top, vol_type) or _grid(table, top) or _bare_list(table, top):
+            return layout._replace(headings=[*layout.headings, *filter(units_named, _texts(rows[len(table) :]))])
+    propagate_any("a cell", rows)
     raise UnreadableError(
         "it must be a grid with expiries down its side and tenors along its top, "
         "or a list of expiry, tenor, vol, [strike]"
@@ -69,12 +81,7 @@ def _texts(rows: Rows) -> list[str]:
 
 
 def _place_of(column: Column, header: Sequence[Any], taken: Sequence[int | None] = ()) -> int | None:
-    places = column.find([None if place in taken else cell for place, cell in enumerate(header)])
-    if len(places) > 1:
-        raise UnreadableError(
-            f"it has two columns for {column.name}, {show(header[places[0]])} and {show(header[places[1]])}: keep one"
-        )
-    return places[0] if places else None
+    return column.place([None if place in taken else cell for place, cell in enumerate(header)])
 
 
 def _headed_list(rows: Rows, top: int, vol_type: VolType) -> Layout | None:
@@ -92,16 +99,17 @@ def _headed_list(rows: Rows, top: int, vol_type: VolType) -> Layout | None:
             raise UnreadableError(
                 f'it has a column {show(cell)}: head strikes "strike", as rates or such as "ATM+50bp"'
             )
+    strike_unit = None if strike is None else _strike_unit(header[strike], [row[strike] for row in rows[top + 1 :]])
     entries = []
     for number, row in enumerate(rows[top + 1 :], top + 2):
         if row != header and not (is_blank(row[expiry]) and is_blank(row[vol])):
-            terms = _split(row[expiry]) if tenor is None else (row[expiry], row[tenor])
-            fixed_rate = None if strike is None else _with_unit(row[strike], header[strike])
-            ends = (
-                _in_months(terms[0], header[expiry]),
-                terms[1] if tenor is None else _in_months(terms[1], header[tenor]),
+            terms = (
+                _split(row[expiry])
+                if tenor is None
+                else [in_unit(row[place], promised_period(header[place])) for place in (expiry, tenor)]
             )
-            entries.append(Entry(f"row {number}", *ends, row[vol], fixed_rate))
+            fixed_rate = None if strike is None else in_unit(row[strike], strike_unit)
+            entries.append(Entry(f"row {number}", terms[0], terms[1], row[vol], fixed_rate))
     return Layout("a list", [header[vol], *_texts(rows[:top])], entries)
 
 
@@ -111,24 +119,13 @@ def _split(name: object) -> tuple[Any, Any]:
     return (pair[1], pair[2]) if pair else (name, None)
 
 
-def _is_bare_number(cell: object) -> bool:
-    return type(cell) in (int, float) or (isinstance(cell, str) and bool(re.fullmatch(r"\s*-?[\d.,]+\s*", cell)))
-
-
-def _with_unit(cell: object, heading: str) -> Any:
-    units = units_named(heading)
-    if not units or not _is_bare_number(cell) or has_unit(cell):
-        return cell
-    if units[0] == "bp" or (isinstance(cell, float) and 0 < abs(cell) < 0.2):
-        raise UnreadableError(
-            f'under {show(heading)}, {show(cell)} has two readings: head the column "strike", and give decimals or '
+def _strike_unit(heading: str, cells: list[Any]) -> Unit | None:
+    if "bp" in units_named(heading) and (bare := [cell for cell in cells if bare_number(cell) is not None]):
+        raise AmbiguousError(
+            f'under {show(heading)}, {show(bare[0])} has two readings: head the column "strike", and give decimals or '
             'such as "ATM+50bp"'
         )
-    return f"{cell}%"
-
-
-def _in_months(cell: object, heading: str) -> Any:
-    return f"{cell}m" if re.search(r"month|mth|\(m\)", heading.lower()) and _is_bare_number(cell) else cell
+    return promised_unit([heading], cells)
 
 
 def _bare_list(rows: Rows, top: int) -> Layout | None:
@@ -170,7 +167,7 @@ def _grid(rows: Rows, top: int) -> Layout | None:
                     entries.append(Entry(f"row {number}, column {place + 1}", *terms, row[place]))
     headings = _texts([*rows[:top], header[: side + 1]])
     mentions_months = any(re.search(r"month|mth", text.lower()) for text in headings + beside)
-    if mentions_months and any(map(_is_bare_number, (*down, *header))):
+    if mentions_months and any(map(bare_number, (*down, *header))):
         raise UnreadableError('its labels may be months: write them such as "6M" and "5Y"')
     return Layout(f"a grid, expiries {'down' if expiries_down else 'across'}", headings, entries)
 

@@ -11,7 +11,8 @@ from creditxl_core.errors import DomainError, ModelError, TooLittleDataError
 from creditxl_core.market.curves import DiscountCurve
 from creditxl_core.subordinated.swaption_vols import VolType, time_value
 from creditxl_core.subordinated.swaptions import Swap, Swaptions
-from creditxl_udfs.cells import Rows, is_blank, located, propagate, require, show
+from creditxl_udfs.cells import AmbiguousError, Rows, is_blank, located, propagate, require, show
+from creditxl_udfs.pasted.tidying import tidied
 from creditxl_udfs.swaption_layouts import Entry, find_layout
 from creditxl_udfs.swaption_terms import AT_THE_MONEY, EXPIRY, STRIKE, TENOR, Quoting
 
@@ -47,6 +48,7 @@ class Market:
 
 def read_market(rows: Rows, quoting: Quoting, curve: DiscountCurve, frequency: int, step: float) -> Market:
     """Bad quotes are dropped, unless they are the majority: then the table itself is being misread."""
+    rows = tidied("quotes", rows)
     with located("quotes"):
         layout = find_layout(rows, quoting.vol_type)
         for heading in layout.headings:
@@ -63,6 +65,9 @@ def read_market(rows: Rows, quoting: Quoting, curve: DiscountCurve, frequency: i
                 require(key not in quotes, "it repeats an earlier quote")
                 quotes[key] = quote
             except ModelError as fault:
+                if isinstance(fault, AmbiguousError):
+                    with located(entry.place):
+                        raise
                 faults.append((entry.place, fault))
         misread = [(place, fault) for place, fault in faults if isinstance(fault, _VolRangeError)]
         if len(misread) > len(quotes) or (faults and not quotes):

@@ -9,7 +9,12 @@ from creditxl_core.subordinated.swaption_vols import VolType
 from creditxl_udfs.arguments import MAX_VOLATILITY
 from creditxl_udfs.cells import UnreadableError, show
 from creditxl_udfs.kinds import Element, Number, Unit, Years
-from creditxl_udfs.typed_numbers import has_unit, read_number, tidy
+from creditxl_udfs.pasted.headings import (
+    UNIT_WORDS,
+    in_unit,
+    units_named,
+)
+from creditxl_udfs.typed_numbers import read_number, tidy
 
 EXPIRY = Years('Time until the option expires and the swap starts: years, or a tenor such as "6M"', above=0, at_most=50)
 TENOR = Years(
@@ -23,10 +28,6 @@ _AT_THE_MONEY = re.compile(r"(?:atmf?|at[ -]the[ -]money)\s*([+-].+)?")
 _TYPE_WORDS = {
     VolType.BLACK: re.compile(r"(?<![a-z])(black|log[ -]?normal)"),
     VolType.NORMAL: re.compile(r"(?<![a-z])(?<!log[ -])(normal|bachelier|nvol)"),
-}
-_UNIT_WORDS: dict[Unit, re.Pattern[str]] = {
-    "%": re.compile(r"%|(?<![a-z])(pct|percent)(?![a-z])"),
-    "bp": re.compile(r"(?<![a-z])(bps?|basis points?)(?![a-z])"),
 }
 _FILLER = re.compile(r"vol(atility|atilities|s)?|\bin\b|decimals?|[\W_]")
 _UNSUPPORTED = re.compile(r"shifted|displaced|(?<![a-z])sln(?![a-z])|(/|per |a )day")
@@ -67,10 +68,6 @@ def _types_named(text: str) -> list[VolType]:
     return [vol_type for vol_type, words in _TYPE_WORDS.items() if words.search(text.lower())]
 
 
-def units_named(text: str) -> list[Unit]:
-    return [unit for unit, words in _UNIT_WORDS.items() if words.search(text.lower())]
-
-
 @dataclass(frozen=True)
 class Quoting:
     """What a table's volatilities are, and the unit of those that carry none of their own."""
@@ -88,9 +85,7 @@ class Quoting:
         return Quoting(self.vol_type, units[0]) if len(units) == 1 else self
 
     def read(self, cell: object) -> float:
-        vol = read_number(cell)
-        if self.unit and not has_unit(cell):
-            vol = read_number(f"{vol!r}{self.unit}")
+        vol = read_number(in_unit(cell, self.unit))
         low, high = _VOL_RANGES[self.vol_type]
         if not low <= vol <= high:
             raise DomainError(
@@ -110,7 +105,7 @@ class QuotingKind(Element):
 
     def parse(self, cell: object) -> Quoting:
         text = rest = str(cell).lower()
-        for words in (*_TYPE_WORDS.values(), *_UNIT_WORDS.values(), _FILLER):
+        for words in (*_TYPE_WORDS.values(), *UNIT_WORDS.values(), _FILLER):
             rest = words.sub("", rest)
         types, units = _types_named(text), units_named(text)
         if rest or len(types) != 1 or len(units) > 1:

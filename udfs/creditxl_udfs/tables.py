@@ -1,25 +1,24 @@
 """Pasted tables: a title, blank rows, other words for the headers, and columns in any order."""
 
-import re
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import KW_ONLY, dataclass, field
 from fnmatch import fnmatchcase
 from typing import Any
 
-from creditxl_core.errors import DomainError, ModelError, TooLittleDataError
-from creditxl_udfs.cells import Rows, UnreadableError, error_in, is_blank, propagate, show, transposed, word
-from creditxl_udfs.kinds import PER_UNIT, Element, Number, Unit, Whole
-from creditxl_udfs.ranges import is_label
-from creditxl_udfs.typed_numbers import has_unit, read_number
-
-_HEADER_SEARCH_ROWS = 30
-_UNIT_IN_HEADER: dict[Unit, re.Pattern[str]] = {
-    "%": re.compile(r"(\bin\s+)?(%|(?<![a-z])(pct|percent)(?![a-z]))"),
-    "bp": re.compile(r"(\bin\s+)?(?<![a-z])(bps?|basis points)(?![a-z])"),
-}
-# Under a header that says % or bp, a column wholly below this may be decimals that are only formatted that way.
-_MAY_BE_DECIMALS: dict[Unit, float] = {"%": 0.2, "bp": 1.0}
+from creditxl_core.errors import ModelError, TooLittleDataError
+from creditxl_udfs.cells import AmbiguousError, Rows, UnreadableError, is_blank, located, show, transposed, word
+from creditxl_udfs.kinds import Element, Number, Whole
+from creditxl_udfs.pasted.headings import bare_number, heading_word, in_unit, promised_unit, unit_for, units_named
+from creditxl_udfs.pasted.layout import (
+    filled_cells,
+    header_candidates,
+    is_label,
+    is_prose,
+    propagate_any,
+    require_rows_within,
+    without_footnotes,
+)
+from creditxl_udfs.pasted.tidying import tidied
 
 
 @dataclass(frozen=True)
@@ -31,15 +30,24 @@ class Column:
     synonyms: tuple[str, ...] = ()
     required: bool = True
     needs_header: bool = False  # it is never recognised by its position alone
+    decimals_below: float | None = None  # where its decimals are large enough to pass for percentages
 
     def find(self, header: Sequence[Any]) -> list[int]:
         """The places in `header` that bear this column's best name."""
-        words = [_header_word(cell) for cell in header]
+        words = [heading_word(cell) for cell in header]
         for spelling in (self.name, *self.synonyms):
             pattern = "*".join(map(word, spelling.split("*")))
             if places := [place for place, text in enumerate(words) if text and fnmatchcase(text, pattern)]:
                 return places
         return []
+
+    def place(self, header: Sequence[Any], table: str = "it") -> int | None:
+        """Its one place in `header`, if it is there."""
+        places = self.find(header)
+        if len(places) > 1:
+            headings = " and ".join(show(header[place]) for place in places[:2])
+            raise AmbiguousError(f"{table} has two columns for {self.name}, {headings}: keep one")
+        return places[0] if places else None
 
 
 @dataclass
@@ -60,6 +68,13 @@ class Records:
     def has(self, name: str) -> bool:
         return any(value is not None for value in self.columns[name])
 
+    def drop(self, table: str, row: int, error: ModelError, *, refuse: bool = False) -> None:
+        """Note a bad row. An ambiguity is a fault of a whole column, which dropping rows would hide."""
+        if refuse or isinstance(error, AmbiguousError):
+            with located(f"{table}, row {row}"):
+                raise error
+        self.dropped.append((row, str(error)))
+
 
 @dataclass(frozen=True, eq=False)
 class Table(Whole):
@@ -79,24 +94,22 @@ class Table(Whole):
         return f"a table of {', '.join(names)}"
 
     def read(self, name: str, rows: Rows) -> Any:
-        return self.records(name, rows)
+        return self.records(name, tidied(name, rows))
 
     def records(self, name: str, rows: Rows) -> Records:
+        """The records in `rows`, which are already `tidied`."""
         layout = self._under_header(name, rows) or self._under_header(name, transposed(rows))
         layout = layout or self._without_header(name, rows)
         body = layout.body()
-        if len(body) > self.max_rows:
-            raise DomainError(f"{name} has {len(body):,} rows, and the limit is {self.max_rows:,}")
-        units = {column: layout.unit(name, column) for column in layout.places}
+        require_rows_within(name, len(body), self.max_rows)
+        with located(name):
+            units = layout.units()
         records = Records({column.name: [] for column in self.columns}, has_header=layout.header is not None)
         for number, cells in body:
             try:
                 values = [_value(column, cells.get(column), units.get(column)) for column in self.columns]
             except ModelError as error:
-                if not self.drop_bad_rows:
-                    error.args = (f"{name}, row {number}: {error}",)
-                    raise
-                records.dropped.append((number, str(error)))
+                records.drop(name, number, error, refuse=not self.drop_bad_rows)
                 continue
             records.row_numbers.append(number)
             for column, value in zip(self.columns, values, strict=True):
@@ -107,16 +120,11 @@ class Table(Whole):
         return records
 
     def _under_header(self, name: str, rows: Rows) -> "_Layout | None":
-        filled_rows = (index for index, row in enumerate(rows) if not all(map(is_blank, row)))
-        for index, _ in zip(filled_rows, range(_HEADER_SEARCH_ROWS), strict=False):
-            found = {column: places for column in self.columns if (places := column.find(rows[index]))}
-            if len(found) < min(2, len(self.columns)) or any(c.required and c not in found for c in self.columns):
-                continue
-            for column, places in found.items():
-                if len(places) > 1:
-                    headers = " and ".join(show(rows[index][place]) for place in places[:2])
-                    raise UnreadableError(f"{name} has two columns for {column.name}, {headers}: keep one")
-            return _Layout(rows, index + 1, {column: places[0] for column, places in found.items()}, rows[index])
+        for index in header_candidates(rows):
+            found = [column for column in self.columns if column.find(rows[index])]
+            if len(found) >= min(2, len(self.columns)) and all(c in found for c in self.columns if c.required):
+                places = {c: place for c in found if (place := c.place(rows[index], name)) is not None}
+                return _Layout(rows, index + 1, places, rows[index])
         return None
 
     def _without_header(self, name: str, rows: Rows) -> "_Layout":
@@ -125,17 +133,20 @@ class Table(Whole):
         # Only a range too wide to be upright is tried on its side.
         for grid in (rows, transposed(rows))[: 1 + (len(rows[0]) > len(columns))]:
             start = next((index for index, row in enumerate(grid) if not self._is_title(row)), len(grid))
-            places = [place for place, cells in enumerate(transposed(grid[start:])) if not all(map(is_blank, cells))]
+            body = transposed(without_footnotes(grid[start:]))
+            places = [place for place, cells in enumerate(body) if not all(map(is_blank, cells))]
             if places and all(is_label(grid[start][place]) for place in places):
                 break  # a header, but not one of ours: its columns could mean anything
             if len(places) in widths:
                 return _Layout(grid, start, dict(zip(columns, places, strict=False)))
-        propagate(name, next((cell for row in rows for cell in row if error_in(cell)), None))
+        propagate_any(name, rows)
         raise UnreadableError(f"{name} must be {self.allowed}, with those headers or with none and in that order")
 
     def _is_title(self, row: Sequence[Any]) -> bool:
-        cells = [cell for cell in row if not is_blank(cell)]
-        if len(cells) != 1 or not isinstance(cells[0], str) or not cells[0].strip()[0].isalpha():
+        cells = filled_cells([row])
+        if len(cells) == 2 and word(cells[0]) in ("asof", "asofdate", "valuationdate"):
+            return True
+        if len(cells) != 1 or not isinstance(cells[0], str) or not (cells[0][0].isalpha() or is_prose(cells[0])):
             return not cells
         try:
             self.columns[0].kind.parse(cells[0])
@@ -154,41 +165,31 @@ class _Layout:
     header: Sequence[Any] | None = None
 
     def body(self) -> list[tuple[int, dict[Column, Any]]]:
-        """The numbered rows that hold something, without repeats of the header."""
+        """The numbered rows that hold something, without footnotes or repeats of the header."""
         return [
             (number, {column: row[place] for column, place in self.places.items()})
-            for number, row in enumerate(self.rows[self.start :], self.start + 1)
+            for number, row in enumerate(without_footnotes(self.rows)[self.start :], self.start + 1)
             if row != self.header and not all(is_blank(row[place]) for place in self.places.values())
         ]
 
-    def unit(self, name: str, column: Column) -> Unit | None:
-        """The % or bp that the column's header promises."""
-        if self.header is None or not isinstance(column.kind, Number):
-            return None
-        heading = self.header[self.places[column]]
-        unit = next((unit for unit, mark in _UNIT_IN_HEADER.items() if mark.search(heading.lower())), None)
-        sizes = [abs(x) for row in self.rows[self.start :] if isinstance(x := row[self.places[column]], int | float)]
-        if unit and 0 < (largest := max(sizes, default=0)) < _MAY_BE_DECIMALS[unit]:
-            raise UnreadableError(
-                f"{name}: under {show(heading)}, {largest:g} could mean {largest:g}{unit} or "
-                f"{largest * PER_UNIT[unit]:g}{unit}; give decimals, under a header without {unit}"
-            )
-        return unit
+    def units(self) -> dict[Column, str | None]:
+        """What each column's header promises. Failing any, a title or footnote speaks for the quoted column."""
+        cells = {column: [row[place] for row in self.rows[self.start :]] for column, place in self.places.items()}
+        units = {
+            column: unit_for(column.kind, self.header and self.header[place], cells[column], column.decimals_below)
+            for column, place in self.places.items()
+        }
+        titles = self.rows[: self.start - (self.header is not None)]
+        around = filled_cells([*titles, *self.rows[len(without_footnotes(self.rows)) :]])
+        captions = [cell for cell in around if units_named(cell)]
+        quoted = [column for column in self.places if isinstance(column.kind, Number) and column.kind.quoted_in]
+        quoted = [column for column in quoted if any(map(bare_number, cells[column]))]
+        if not captions or any(units[column] for column in quoted):
+            return units
+        if len(quoted) > 1:
+            raise AmbiguousError(f"{show(captions[0])} could mean any column: put the unit in their headers instead")
+        return units | {column: promised_unit(captions, cells[column], column.decimals_below) for column in quoted}
 
 
-def _header_word(cell: object) -> str:
-    if not isinstance(cell, str):
-        return ""
-    text = re.sub(r"[(\[][^()\[\]]*[)\]]", "", cell[:100].lower())
-    for mark in _UNIT_IN_HEADER.values():
-        text = mark.sub("", text)
-    return word(text)
-
-
-def _value(column: Column, cell: object, unit: Unit | None) -> Any:
-    if is_blank(cell) and not column.required:
-        return None
-    if unit:
-        with suppress(ModelError):  # reading the cell as it stands gives the better message
-            cell = cell if has_unit(cell) else read_number(f"{read_number(cell)!r}{unit}")
-    return column.kind.read(column.name, cell)
+def _value(column: Column, cell: object, unit: str | None) -> Any:
+    return None if is_blank(cell) and not column.required else column.kind.read(column.name, in_unit(cell, unit))

@@ -6,7 +6,7 @@ import unicodedata
 from contextvars import ContextVar
 
 from creditxl_core.errors import DomainError
-from creditxl_udfs.cells import UnreadableError
+from creditxl_udfs.cells import AmbiguousError, UnreadableError
 from creditxl_udfs.typed_numbers import read_number, tidy
 
 # Whether the calling workbook counts its serials from 1904. Only `call` sets it, for the length of one call.
@@ -113,5 +113,5 @@ def _only_reading(readings: list[tuple[int, int, int]]) -> dt.date:
         raise UnreadableError("there is no such date")
     if len(dates) > 1:
         either = " or ".join(f"{date.day} {date:%B %Y} ({date})" for date in sorted(dates))
-        raise UnreadableError(f"it could mean {either}; type it year first, or with the month's name")
+        raise AmbiguousError(f"it could mean {either}; type it year first, or with the month's name")
     return dates.pop()

@@ -10,7 +10,7 @@ import unicodedata
 import numpy as np
 
 from creditxl_core.errors import DomainError
-from creditxl_udfs.cells import UnreadableError
+from creditxl_udfs.cells import AmbiguousError, UnreadableError
 
 _UNIT = re.compile(r"\s*(%|pct|percent|bps?|basis points?)$")
 _CURRENCY = re.compile(r"^([+-]?)\s*[$€£¥]\s*|\s*[$€£¥]$")
@@ -88,7 +88,7 @@ def _plain_digits(digits: str) -> str:
     """Digits with a decimal point and no thousands marks."""
     if _EITHER_READING.fullmatch(digits):
         thousands, decimals = digits.replace(",", ""), digits.replace(",", ".").rstrip("0").rstrip(".")
-        raise UnreadableError(f"it could mean {thousands} or {decimals}; type one of those")
+        raise AmbiguousError(f"it could mean {thousands} or {decimals}; type one of those")
     if _PLAIN.fullmatch(digits):
         return digits.replace(",", ".")
     if grouped := _GROUPED.fullmatch(digits):

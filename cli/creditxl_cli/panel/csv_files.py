@@ -17,15 +17,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from creditxl_cli.panel.errors import PanelError
-from creditxl_udfs.cells import show
+from creditxl_udfs.cells import AmbiguousError
+from creditxl_udfs.pasted.tidying import plain_text
 from creditxl_udfs.tables import Column
 
 Indices = NDArray[np.intp]
 
 _SEPARATORS = ",;\t|"
 _HEADER_SEARCH_LINES = 100
-_PADDING = " \t\r\n\xa0\u202f\ufeff\u200b\x1a\0"
-_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # as East Asian keyboards type ASCII
 _MARKED_ENCODINGS = {
     (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE): "utf-32",
     (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE): "utf-16",
@@ -64,11 +63,10 @@ class CsvFile:
     header: list[str]
 
     def place(self, column: Column) -> int | None:
-        places = column.find(self.header)
-        if len(places) > 1:
-            headings = " and ".join(show(self.header[place]) for place in places[:2])
-            raise PanelError(f"{self.path} has two columns for {column.name}, {headings}: keep one")
-        return places[0] if places else None
+        try:
+            return column.place(self.header, str(self.path))
+        except AmbiguousError as fault:
+            raise PanelError(str(fault)) from None
 
     def read(self, places: dict[str, int]) -> Body:
         """The rows below the header, in the columns at `places`."""
@@ -79,7 +77,7 @@ class CsvFile:
             if len(cells) < width:
                 short_rows.append(len(lines))
                 cells += [""] * (width - len(cells))
-            elif _tidy("".join(cells[width:])):
+            elif plain_text("".join(cells[width:])):
                 misshapen[len(lines)] = f"it has {len(cells)} cells under {width} headings"
             lines.append(line)
             for place, seen, codes in stores:
@@ -89,7 +87,7 @@ class CsvFile:
         if len(short_rows) == 1:  # some programs leave out the blanks that end a row, but not just once
             misshapen[short_rows[0]] = f"it has fewer cells than the {width} headings"
         columns = {
-            name: TextColumn(self.header[place], list(map(_tidy, seen)), np.array(codes, np.int32))
+            name: TextColumn(self.header[place], list(map(plain_text, seen)), np.array(codes, np.int32))
             for name, (place, seen, codes) in zip(places, stores, strict=True)
         }
         return Body(columns, np.array(lines, np.int32), misshapen)
@@ -105,7 +103,7 @@ class CsvFile:
                     next_line = self.header_line + reader.line_num + 1
                     if next_line > line + 1 and any(map(self._swallows_rows, cells)):
                         raise csv.Error
-                    if _tidy("".join(cells[1:])) and not self._repeats_header(cells):
+                    if plain_text("".join(cells[1:])) and not self._repeats_header(cells):
                         yield line, cells
                     line = next_line
             except csv.Error:
@@ -115,7 +113,7 @@ class CsvFile:
         return len(cell.splitlines()) > 1 and cell.count(self.separator) >= len(self.header) - 1
 
     def _repeats_header(self, cells: list[str]) -> bool:
-        return _tidy(cells[0]) == self.header[0] and _headings(cells) == self.header
+        return plain_text(cells[0]) == self.header[0] and _headings(cells) == self.header
 
 
 def open_csv(path: Path, required: Sequence[Column], encoding: str | None) -> CsvFile:
@@ -123,7 +121,7 @@ def open_csv(path: Path, required: Sequence[Column], encoding: str | None) -> Cs
     encoding = _encoding(path, encoding)
     with _opened(path, encoding) as file:
         top = [line[:20_000] for line in itertools.islice(file, _HEADER_SEARCH_LINES)]
-    if not _tidy("".join(top)):
+    if not plain_text("".join(top)):
         raise PanelError(f"{path} is empty")
     fewest_missing, nearest = list(required), ""
     for (number, line), separator in itertools.product(enumerate(top, 1), _SEPARATORS):
@@ -136,12 +134,8 @@ def open_csv(path: Path, required: Sequence[Column], encoding: str | None) -> Cs
     raise PanelError(f"{path} has no column headed {' or '.join(column.name for column in fewest_missing)}{nearest}")
 
 
-def _tidy(text: str) -> str:
-    return (text if text.isascii() else text.translate(_FULL_WIDTH)).strip(_PADDING)
-
-
 def _headings(cells: Iterable[str]) -> list[str]:
-    headings = list(map(_tidy, cells))
+    headings = list(map(plain_text, cells))
     while headings and not headings[-1]:
         headings.pop()
     return headings

@@ -15,6 +15,9 @@ from creditxl_udfs import option_chain_columns as chain
 from creditxl_udfs.arguments import RATE
 from creditxl_udfs.cells import word
 from creditxl_udfs.kinds import Date, Number
+from creditxl_udfs.pasted.headings import (
+    in_unit,
+)
 from creditxl_udfs.tables import Column
 
 _SPOT_HEADINGS = ("spot price", "stock price", "share price", "underlying price", "underlying last", "underlying close")
@@ -86,10 +89,10 @@ class OptionQuotes:
     def _maturities(self, expiry: Column, days: Floats) -> Floats:
         if expiry is not chain.EXPIRY:
             return self.source.numbers(expiry) / DAYS_A_YEAR
-        order = self.source.date_order(expiry)
+        order, period = self.source.date_order(expiry), self.source.period(expiry)
 
         def day_or_years(text: str) -> float:
-            when = expiry.kind.parse(spellings.year_first(text, order))
+            when = expiry.kind.parse(in_unit(spellings.year_first(text, order), period))
             return when.toordinal() if isinstance(when, dt.date) else when
 
         when = self.source.values(expiry, day_or_years)

@@ -17,7 +17,11 @@ from creditxl_cli.panel.errors import PanelError
 from creditxl_core.arrays import Floats
 from creditxl_core.errors import ModelError
 from creditxl_udfs.cells import UnreadableError, error_in, show
-from creditxl_udfs.kinds import Date, DateOrYears, Number, Text
+from creditxl_udfs.kinds import Date, DateOrYears, Number, Text, Years
+from creditxl_udfs.pasted.headings import (
+    in_unit,
+    promised_period,
+)
 from creditxl_udfs.tables import Column
 from creditxl_udfs.typed_numbers import has_unit, read_number
 
@@ -95,7 +99,15 @@ class Source:
 
     def numbers(self, column: Column) -> Floats:
         marks = self._decimal_marks(column.name)
-        return self.values(column, lambda text: column.kind.parse(spellings.with_decimal_point(text, marks)))
+        period = self.period(column)
+        return self.values(
+            column, lambda text: column.kind.parse(in_unit(spellings.with_decimal_point(text, marks), period))
+        )
+
+    def period(self, column: Column) -> str | None:
+        """The months, weeks or days that the heading of a column of times gives to its bare numbers."""
+        is_time = self.has(column) and isinstance(column.kind, Years | DateOrYears)
+        return promised_period(self.columns[column.name].heading) if is_time else None
 
     def quotes(self, column: Column, stated: QuoteUnit | None, option: str, usual_below: float) -> Floats:
         """Rates or spreads, as decimals."""

@@ -1,30 +1,22 @@
-"""What 03/04/2024, 1,250 and a bare 1.2 mean. A whole column is evidence where one cell is not."""
+"""The options and refusals that go with a file's dates, decimal marks and units. A worksheet shares the evidence."""
 
 import datetime as dt
 import re
 from collections.abc import Iterable
-from contextlib import suppress
 
 import numpy as np
 
 from creditxl_cli.panel.choices import DateOrder, DecimalMark, QuoteUnit
 from creditxl_cli.panel.errors import PanelError
 from creditxl_core.arrays import Floats
-from creditxl_core.errors import ModelError
 from creditxl_udfs.cells import UnreadableError, show
-from creditxl_udfs.typed_dates import read_date
+from creditxl_udfs.kinds import Unit
+from creditxl_udfs.pasted import spellings
+from creditxl_udfs.pasted.headings import MAY_BE_DECIMALS, units_named
 
-_NUMERIC_DATE = re.compile(r"'?(\d{1,2})([-/. ]) ?(\d{1,2})\2 ?(\d{4}|\d{2})(?!\d).*")
 _MONTH_ALONE = re.compile(r"((?:19|20)\d\d)[-/.m]?(\d\d)|([^\W\d]{3,}|\d\d?)[-/. ]+(\d{4})", re.IGNORECASE)
-_DIGITS = re.compile(r"[0-9.,]*[0-9]")
-_EITHER_READING = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
-_MARKS = {".": DecimalMark.POINT, ",": DecimalMark.COMMA}
-_UNIT_IN_HEADING = {
-    QuoteUnit.BP: re.compile(r"(?<![a-z])(bps?|basis points)(?![a-z])"),
-    QuoteUnit.PERCENT: re.compile(r"%|(?<![a-z])(pct|percent)(?![a-z])"),
-}
-# A column that says % or bp and stays below this holds decimals that were only formatted that way.
-_SMALLEST_LIKELY = {QuoteUnit.PERCENT: 0.2, QuoteUnit.BP: 1.0}
+_MARKS = {DecimalMark.POINT: ".", DecimalMark.COMMA: ","}
+_UNITS: dict[Unit, QuoteUnit] = {"bp": QuoteUnit.BP, "%": QuoteUnit.PERCENT}
 
 
 def date_orders(texts: Iterable[str], where: str) -> set[DateOrder]:
@@ -64,45 +56,23 @@ def first_of_month(text: str) -> str:
 
 
 def _readings(text: str) -> dict[DateOrder, dt.date]:
-    """Of a date in digits that does not start with a four-digit year."""
-    if not (parts := _NUMERIC_DATE.fullmatch(text)):
-        return {}
-    first, mark, second, third = parts.groups()
-    spelled = {DateOrder.DMY: (third, second, first), DateOrder.MDY: (third, first, second)}
-    if len(first) == len(third) == 2 and mark == "-":
-        spelled[DateOrder.YMD] = (first, second, third)
-    readings = {}
-    for order, (year, month, day) in spelled.items():
-        century = "" if len(year) == 4 else "20" if int(year) < 70 else "19"
-        with suppress(ModelError):
-            readings[order] = read_date(f"{century}{year}-{month}-{day}")
-    return readings
+    return {DateOrder(order): date for order, date in spellings.date_readings(text).items()}
 
 
 def decimal_marks(texts: Iterable[str]) -> set[DecimalMark]:
     """The decimal marks that `texts` use beyond doubt."""
-    marks = set()
-    for digits in map(_digits, texts):
-        last = digits.rstrip("0123456789")[-1:]
-        if last and digits.count(last) == 1 and not _EITHER_READING.fullmatch(digits):
-            marks.add(_MARKS[last])
-    return marks
+    used = spellings.decimal_marks(texts)
+    return {name for name, mark in _MARKS.items() if mark in used}
 
 
 def with_decimal_point(text: str, marks: set[DecimalMark]) -> str:
     """Settle a 1,250 or a 1.250 by the decimal marks in use around it. With none in use, 1.250 is what it seems."""
-    digits = _digits(text)
-    if not _EITHER_READING.fullmatch(digits):
+    if not (digits := spellings.doubtful_digits(text)):
         return text
-    whole, mark, rest = digits[:-4], _MARKS[digits[-4]], digits[-3:]
-    if len(marks) > 1 or (not marks and mark is DecimalMark.COMMA):
+    if len(marks) > 1 or (not marks and "," in digits):
+        whole, rest = digits[:-4], digits[-3:]
         raise PanelError(f"{show(text)} could mean {whole}{rest} or {whole}.{rest}; add --decimal point or comma")
-    return text.replace(digits, f"{whole}.{rest}" if marks <= {mark} else whole + rest)
-
-
-def _digits(text: str) -> str:
-    found = _DIGITS.search(text)
-    return found[0] if found else ""
+    return spellings.with_decimal_point(text, [_MARKS[mark] for mark in marks])
 
 
 def quote_unit(heading: str, bare: Floats, stated: QuoteUnit | None, option: str, usual_below: float) -> QuoteUnit:
@@ -110,13 +80,14 @@ def quote_unit(heading: str, bare: Floats, stated: QuoteUnit | None, option: str
 
     With no word from the heading or from `option` they are decimals, if their median is below `usual_below`.
     """
-    headed = next((unit for unit, mark in _UNIT_IN_HEADING.items() if mark.search(heading.lower())), None)
+    unit = next(iter(units_named(heading)), None)
+    headed = _UNITS[unit] if unit else None
     if stated and headed and stated != headed:
         raise PanelError(f"the heading says {headed} and {option} says {stated}; change one")
     sizes = np.abs(bare[np.abs(bare) > 0])
     if stated or not sizes.size:
         return stated or headed or QuoteUnit.DECIMAL
-    if headed and sizes.max() < _SMALLEST_LIKELY[headed]:
+    if unit and sizes.max() < MAY_BE_DECIMALS[unit]:
         raise PanelError(
             f"its largest value is {sizes.max():g}, which looks like a decimal; "
             f"take the unit out of the heading, or confirm it with {option} {headed}"

@@ -10,6 +10,7 @@ from creditxl_core.market.isda_dates import years_between
 from creditxl_udfs.cells import Rows, Spill, UnreadableError, is_blank, located, require, transposed, word
 from creditxl_udfs.curves import DatedCurve, PastedCurve
 from creditxl_udfs.kinds import Choice, Date, DateOrYears, Number, Text, Years
+from creditxl_udfs.pasted.tidying import tidied
 from creditxl_udfs.registry import worksheet_function
 from creditxl_udfs.tables import Column, Records, Table
 
@@ -43,7 +44,7 @@ class _Quotes(Table):
     """Rate quotes. Without a header, the column of types is known by what it holds, wherever it stands."""
 
     def read(self, name: str, rows: Rows) -> Any:
-        return self.records(name, transposed(sorted(transposed(rows), key=_holds_types)))
+        return self.records(name, transposed(sorted(transposed(tidied(name, rows)), key=_holds_types)))
 
 
 def _holds_types(cells: Any) -> bool:

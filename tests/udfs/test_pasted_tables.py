@@ -1,0 +1,195 @@
+"""Every table argument gives the clean answer or a refusal, however it was pasted."""
+
+import datetime as dt
+import pickle
+import re
+
+import pytest
+
+import pastes
+from creditxl_udfs import CellError, call, functions
+from creditxl_udfs.cells import as_rows
+from creditxl_udfs.kinds import Whole
+
+D = dt.date
+# By kind of argument: the header of its examples, and the columns that may be quoted in % or bp.
+SURVIVAL = (["time", "survival"], [1])
+LISTS = {
+    "DatedCurveKind": (["time", "zero rate"], [1]),
+    "DatedSurvivalKind": SURVIVAL,
+    "SurvivalKind": SURVIVAL,
+    "SpreadCurveKind": (["maturity", "spread"], [1]),
+    "DividendsKind": (["ex date", "amount"], []),
+    "OptionChain": (["expiry", "strike", "price"], []),
+    "PriceHistory": (["date", "close"], []),
+    "DebtPanel": (["date", "maturity", "senior spread", "junior spread", "senior share", "equity"], [2, 3, 4]),
+    "Table": (["coupon", "maturity", "price"], [0]),
+    "_Quotes": (["tenor", "rate"], [1]),
+}
+SHIFTING = ("title", "blank rows", "blank columns")
+ECHOES = {"CREDIT_PAD", "CREDIT_WHY"}
+DAYS = [D(2024, 1, 1) + dt.timedelta(7 * (n // 5) + n % 5) for n in range(80)]
+# What the examples lack: dates, negative numbers, and the other layouts.
+MORE = [
+    ("ZERO_RATE", "curve", [[D(2024, 1, 2), None], [D(2025, 3, 4), -0.004], [D(2030, 6, 20), 0.0125]]),
+    ("MERTON_HISTORY_FIT", "prices", [[day, 20 + (n * 7 % 11) / 8] for n, day in enumerate(DAYS)]),
+    ("LATTICE_CALL", "dividends", [[D(2024, 1, 2), None], [D(2024, 3, 4), 0.3], [D(2024, 9, 20), 0.3]]),
+    ("MODEL_CDS_SPREAD", "survival_curve", [[D(2024, 1, 2), 1.0], [D(2025, 3, 4), 0.98], [D(2030, 6, 20), 0.8]]),
+    ("CDS_BOOTSTRAP", "tenors", [[D(2026, 6, 20)], [D(2028, 6, 20)], [D(2030, 6, 20)]]),
+    (
+        "JLT_PREMIA",
+        "quotes",
+        [["rating", "maturity", "spread"]]
+        + [
+            [rating, years, x + years / 1000]
+            for years in (1, 2)
+            for rating, x in (("A", 0.004), ("BBB", 0.01), ("BB", 0.04))
+        ],
+    ),
+    (
+        "SWAPTION_RESIDUALS",
+        "quotes",
+        [["expiry", "tenor", "vol"]] + [[e, t, 0.18 - e / 400 - t / 500] for e in (1, 2, 5) for t in (1, 5)],
+    ),
+]
+
+
+def is_table(cell):
+    return isinstance(cell, list | tuple)
+
+
+def cases():
+    """Each kind of range in any example, once for each argument name and shape, under its cheapest function."""
+    found = {}
+    for declared in sorted(functions().values(), key=lambda declared: (declared.costly, "FIT" in declared.name)):
+        for argument, example in zip(declared.arguments, declared.example, strict=False):
+            if isinstance(argument.kind, Whole) and is_table(example) and declared.name not in ECHOES:
+                rows = as_rows(example)
+                key = (type(argument.kind), argument.name, len(rows[0]), isinstance(rows[0][0], str))
+                found.setdefault(key, (declared.name, argument.name, rows))
+    return [pytest.param(*case, id=f"{case[0]}-{case[1]}") for case in (*found.values(), *MORE)]
+
+
+class Formula:
+    """A function's example, with one argument open."""
+
+    def __init__(self, name, argument):
+        self.declared = functions()[name]
+        self.place = [given.name for given in self.declared.arguments].index(argument)
+        self.kind = self.declared.arguments[self.place].kind
+        self.answers = {}
+
+    def __call__(self, rows, date_1904=False):
+        cells = list(self.declared.example)
+        cells[self.place] = rows
+        if date_1904:
+            return call(self.declared.name, *cells, date_1904=True)
+        try:  # a range that is read to the same value needs no second fit
+            key = pickle.dumps(self.kind.read("range", as_rows(rows)))
+        except Exception:
+            return call(self.declared.name, *cells)
+        if key not in self.answers:
+            self.answers[key] = call(self.declared.name, *cells)
+        return self.answers[key]
+
+
+def gist(answer):
+    """Its numbers, dates and errors. Words and row numbers describe the paste, and a listing follows its order."""
+    rows = answer if isinstance(answer, list) else [[answer]]
+    if "row" in rows[0]:
+        place = rows[0].index("row")
+        rows = sorted((row[:place] + row[place + 1 :] for row in rows), key=str)
+    return [cell for row in rows for cell in row if not isinstance(cell, str)]
+
+
+def forms(formula, rows):
+    """The example as it is and under a header, with the rewrites that each must bear and those it may refuse."""
+    rows = pastes.texts(lambda text: D.fromisoformat(text) if re.fullmatch(r"\d{4}-\d\d-\d\d", text) else text)(rows)
+    kinds = [kind.__name__ for kind in type(formula.kind).__mro__]
+    header, quoted = next((LISTS[kind] for kind in kinds if kind in LISTS), (None, []))
+    is_headed = len(rows) > 1 and len(rows[0]) > 1 and all(isinstance(cell, str) for cell in rows[0])
+    if not is_headed:
+        # In a lone row or column a cell's place is its meaning, so whatever shifts the places may be refused.
+        shifting = SHIFTING if header is None else ()
+        common = {way: rewrite for way, rewrite in pastes.COMMON.items() if way not in shifting}
+        yield rows, common, pastes.DOUBTFUL | pastes.COMMON
+        if fields := getattr(formula.kind, "fields", None):
+            labelled = [["name", "value"], *map(list, zip(fields, rows[0], strict=False))]
+            yield labelled, pastes.COMMON | pastes.COMMON_WITH_HEADER, pastes.DOUBTFUL | pastes.REORDERED
+        if header is None or len(rows[0]) == 1:
+            assert fields or len(rows) == 1 or len(rows[0]) == 1, f"add {kinds[0]} to LISTS"
+            return
+        rows = [header, *rows]
+    common, doubtful = pastes.COMMON | pastes.COMMON_WITH_HEADER, dict(pastes.DOUBTFUL)
+    if rows[0][-1] in ("spread", "vol"):
+        header, quoted = rows[0], [len(rows[0]) - 1]
+    if header:
+        (doubtful if "OptionChain" in kinds else common).update(pastes.REORDERED)
+    if quoted and "(" not in rows[0][quoted[0]]:
+        common["(bp)"] = pastes.in_unit(quoted, "{} (bp)", 10_000)
+        common["%"] = pastes.in_unit(quoted, "{} %", 100)
+        common["in percent, as a file"] = pastes.then(
+            pastes.in_unit(quoted, "{} in percent", 100), pastes.COMMON_WITH_HEADER["semicolons in one column"]
+        )
+        doubtful["% over formatted decimals"] = pastes.in_unit(quoted, "{} (%)", 1)
+        doubtful["% in the title"] = pastes.then(pastes.in_unit(quoted, "{}", 100), pastes.above("Quotes, in %"))
+        doubtful["% in a footnote"] = pastes.then(pastes.in_unit(quoted, "{}", 100), pastes.below("All in percent"))
+    yield rows, common, doubtful
+
+
+@pytest.mark.parametrize(("name", "argument", "example"), cases())
+def test_a_rewritten_table_gives_the_same_answer_or_a_refusal(name, argument, example):
+    formula, wrong = Formula(name, argument), []
+    for rows, common, doubtful in forms(formula, example):
+        clean = gist(formula(rows))
+        assert not any(isinstance(cell, CellError) for cell in clean), clean
+        same = [pytest.approx(cell, rel=1e-9) if isinstance(cell, float) else cell for cell in clean]
+        for way, rewrite in (doubtful | common).items():
+            if (pasted := rewrite(rows)) == rows:
+                continue
+            answer = formula(pasted, date_1904="1904" in way)
+            if isinstance(answer, CellError):
+                if way in common or "internal error" in answer.reason:
+                    wrong.append(f"{way}, under {rows[0][0]}: {answer.reason}")
+            elif gist(answer) != same:
+                wrong.append(f"{way}, under {rows[0][0]}: ANOTHER ANSWER")
+    assert not wrong, "\n".join(wrong)
+
+
+def spreads(rows):
+    answer = call("SPREAD_QUOTES", rows)
+    return answer.reason if isinstance(answer, CellError) else answer[1:]
+
+
+def test_a_columns_other_cells_settle_its_doubtful_ones():
+    assert spreads([["tenor", "spread (bp)"], [1, "980,5"], [5, "1.250"]]) == [[1, 0.09805], [5, 0.125]]
+    assert spreads([["tenor", "spread (bp)"], [1, "980.5"], [5, "1,250"]]) == [[1, 0.09805], [5, 0.125]]
+    assert spreads([["tenor", "spread %"], [1, "0,5"], [5, "1,250"]]) == [[1, 0.005], [5, 0.0125]]
+    assert "could mean 1250 or 1.25" in spreads([["tenor", "spread (bp)"], [1, "980"], [5, "1,250"]])
+    for late, date in (("20/06/2030", D(2025, 4, 3)), ("06/20/2030", D(2025, 3, 4))):
+        assert call("ZERO_RATE", [["03/04/2025", 0.01], [late, 0.05]], date, "2024-01-02") == pytest.approx(0.01)
+
+
+def test_dates_that_a_spreadsheet_half_converted_are_refused():
+    curve = [[D(2025, 3, 4), 0.01], ["20/06/2030", 0.05]]
+    assert "2025-03-04 could mean 2025-04-03" in call("ZERO_RATE", curve, 1, "2024-01-02").reason
+
+
+@pytest.mark.parametrize(
+    ("header", "time"), [("Term (months)", 6), ("Maturity in months", "6"), ("Term (days)", 182.5)]
+)
+def test_a_header_gives_times_their_period(header, time):
+    assert spreads([[header, "spread"], [time, 0.01]]) == [[0.5, 0.01]]
+
+
+def test_a_lone_columns_heading_gives_its_unit():
+    def bootstrap(*cells):
+        return call("CDS_BOOTSTRAP", "2025-03-20", ["Tenor", "1Y", "5Y"], list(cells), 0.4, 0.04)
+
+    assert bootstrap("Spread %", 1.0, 1.5) == bootstrap("Spread (bp)", 100, 150) == bootstrap("Spread", 0.01, 0.015)
+    assert bootstrap("Spread", 0.01, 0.015)[-1][-1] == pytest.approx(0.015)
+
+
+def test_an_ambiguous_row_is_never_dropped():
+    bonds = [[0.07, "03/04/2002", 0.9995], [0.0625, "2005-12-15", 0.9555], [0.06, "2009-01-15", 0.9185]]
+    assert "could mean 4 March 2002" in Formula("FHRT_BOND_FIT", "bonds")(bonds).reason
