@@ -7,7 +7,7 @@ import pytest
 
 from creditxl_udfs import CellError, call
 from creditxl_udfs.cells import UnreadableError
-from creditxl_udfs.spread_curves import SpreadCurveKind
+from creditxl_udfs.readers.spread_curves import SpreadCurveKind
 
 SURVIVAL = [[1, 0.98], [2, 0.95]]
 

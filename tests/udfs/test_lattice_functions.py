@@ -10,7 +10,7 @@ import QuantLib as ql
 from scipy import integrate, linalg, stats
 
 from creditxl_udfs import call
-from creditxl_udfs.dividends import DividendsKind
+from creditxl_udfs.readers.dividends import DividendsKind
 from support import reference
 
 FIRM = ("spot", "sigma", "beta", "b", "c", "rate")

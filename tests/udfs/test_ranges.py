@@ -8,9 +8,9 @@ import pytest
 from creditxl_core.errors import ModelError
 from creditxl_core.market.curves import DiscountCurve
 from creditxl_udfs.cells import CellError, as_cell_error, as_rows
-from creditxl_udfs.curves import CurveKind, DatedCurveKind
 from creditxl_udfs.kinds import Number, Years
 from creditxl_udfs.ranges import Params, Series, aligned
+from creditxl_udfs.readers.curves import CurveKind, DatedCurveKind
 from creditxl_udfs.tables import Column, Table
 
 

@@ -9,8 +9,8 @@ from creditxl_core.subordinated import bank_bond_fit
 from creditxl_core.subordinated.bank_bond_fit import BondFit
 from creditxl_core.subordinated.bank_bonds import Quote, dirty_price
 from creditxl_core.subordinated.spread import RiskyModel
-from creditxl_udfs.bank_bond_quotes import BankBonds
 from creditxl_udfs.cells import Spill
+from creditxl_udfs.readers.bank_bond_quotes import BankBonds
 from creditxl_udfs.subordinated_arguments import COEFFICIENTS
 
 LONGEST_TEXT = 255

@@ -11,7 +11,7 @@ from creditxl_udfs.arguments import RECOVERY, N
 from creditxl_udfs.cells import Spill
 from creditxl_udfs.fits import fit_table
 from creditxl_udfs.kinds import Number
-from creditxl_udfs.spread_curves import ObservedSpreads, SpreadCurve
+from creditxl_udfs.readers.spread_curves import ObservedSpreads, SpreadCurve
 
 LARGEST_MISS = "largest miss"
 

@@ -15,8 +15,8 @@ from creditxl_core.hazard.recovery import recovery_vol
 from creditxl_core.hazard.recovery_regime import LEAST_NOISE, Regime
 from creditxl_core.hazard.recovery_switches import LEVEL, Model
 from creditxl_udfs.cells import Spill
-from creditxl_udfs.debt_panels import PastedPanel
 from creditxl_udfs.fits import FIT_HEADER
+from creditxl_udfs.readers.debt_panels import PastedPanel
 
 _OPEN = "not pinned down by the data"
 _WIDE_RANGE = 0.25  # of the mean recovery

@@ -17,9 +17,9 @@ from creditxl_core.equity.lattice_calibration import LatticePricer
 from creditxl_core.equity.lattice_model import NO_DIVIDENDS, Dividends
 from creditxl_core.equity.option_filters import PAPER, Drop, Option, parity_gap, screen
 from creditxl_core.errors import DomainError, TooLittleDataError
-from creditxl_udfs.dividends import PastedDividends
-from creditxl_udfs.option_chain import Chain
-from creditxl_udfs.option_chain_columns import Line
+from creditxl_udfs.readers.dividends import PastedDividends
+from creditxl_udfs.readers.option_chain import Chain
+from creditxl_udfs.readers.option_chain_columns import Line
 
 FEWEST_OPTIONS = 5  # one more than model I's parameters
 PAPERS_FEWEST_OPTIONS = 30

@@ -13,8 +13,8 @@ from creditxl_core.market.curves import DiscountCurve
 from creditxl_core.ratings import jlt
 from creditxl_core.ratings.premia import EXACT
 from creditxl_udfs.cells import Rows, Spill, UnreadableError, located, require
-from creditxl_udfs.matrices import TransitionMatrix
-from creditxl_udfs.rating_quotes import Quotes, QuoteType, read_quotes
+from creditxl_udfs.readers.matrices import TransitionMatrix
+from creditxl_udfs.readers.rating_quotes import Quotes, QuoteType, read_quotes
 
 REMEMBERED_FITS = 32
 

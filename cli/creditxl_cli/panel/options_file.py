@@ -11,13 +11,13 @@ from creditxl_cli.panel.errors import PanelError
 from creditxl_cli.panel.sources import DATE, FIRM, Conventions, FirmMonth, Source
 from creditxl_core.arrays import Floats
 from creditxl_core.equity.option_filters import DAYS_A_YEAR
-from creditxl_udfs import option_chain_columns as chain
 from creditxl_udfs.arguments import RATE
 from creditxl_udfs.cells import word
 from creditxl_udfs.kinds import Date, Number
 from creditxl_udfs.pasted.headings import (
     in_unit,
 )
+from creditxl_udfs.readers import option_chain_columns as chain
 from creditxl_udfs.tables import Column
 
 _SPOT_HEADINGS = ("spot price", "stock price", "share price", "underlying price", "underlying last", "underlying close")

@@ -14,14 +14,14 @@ from creditxl_core.subordinated.rates import TwoFactorRates
 from creditxl_core.subordinated.spread import STEP_ROUNDING, RiskyModel, SpreadProcess, spread_sensitivities
 from creditxl_core.subordinated.spread_simulation import simulate
 from creditxl_udfs.arguments import Coupon, Frequency, Maturity, Paths, Seed
-from creditxl_udfs.bank_bond_quotes import Bonds, bank_bonds
 from creditxl_udfs.bank_bond_reports import LONGEST_TEXT, error_table, fit_warnings
 from creditxl_udfs.bond_terms import BondDayCount, BondMaturity, Settlement, bond_flows
 from creditxl_udfs.cells import Spill, require
-from creditxl_udfs.curves import Curve, DatedCurve
 from creditxl_udfs.fits import fit_table
 from creditxl_udfs.free_parameters import FreeNames, Names, StartValues, Values, choose
 from creditxl_udfs.kinds import Choice, Text
+from creditxl_udfs.readers.bank_bond_quotes import Bonds, bank_bonds
+from creditxl_udfs.readers.curves import Curve, DatedCurve
 from creditxl_udfs.registry import worksheet_function
 from creditxl_udfs.subordinated_arguments import (
     CHASE,

@@ -19,10 +19,10 @@ from creditxl_udfs.bond_terms import (
     refuse_price_per_100,
 )
 from creditxl_udfs.cells import Spill
-from creditxl_udfs.curves import Curve, DatedCurve
 from creditxl_udfs.kinds import Flag, Number
+from creditxl_udfs.readers.curves import Curve, DatedCurve
+from creditxl_udfs.readers.survival_curves import DatedSurvival, Survival
 from creditxl_udfs.registry import worksheet_function
-from creditxl_udfs.survival_curves import DatedSurvival, Survival
 
 _MAX_BONDS = 50_000
 _SURVIVAL = ((1, 0.985), (3, 0.945), (5, 0.895))  # illustrative

@@ -13,11 +13,11 @@ from creditxl_core.market.cds_engine import Legs, Pricer
 from creditxl_core.market.isda_dates import DAYS_A_YEAR, Calendar, years_between
 from creditxl_udfs.arguments import CDS_SPREAD, RECOVERY, CdsSpread
 from creditxl_udfs.cells import Rows, Spill, is_blank, require
-from creditxl_udfs.curves import DatedCurve, PastedCurve
 from creditxl_udfs.kinds import Choice, Date, DateOrYears, Number, Years
 from creditxl_udfs.ranges import Series, aligned
+from creditxl_udfs.readers.curves import DatedCurve, PastedCurve
+from creditxl_udfs.readers.survival_curves import DatedSurvivalKind, PastedSurvival
 from creditxl_udfs.registry import worksheet_function
-from creditxl_udfs.survival_curves import DatedSurvivalKind, PastedSurvival
 from creditxl_udfs.typed_dates import read_date
 
 _MAX_CONTRACTS = 20_000

@@ -10,16 +10,16 @@ from creditxl_core.equity.cev_calibration import Calibration, Model
 from creditxl_core.equity.cev_calibration_ranges import HorizonRange, as_good_ranges, rmse_limit
 from creditxl_udfs.arguments import Maturity, Rate
 from creditxl_udfs.cells import CellError, Spill, require
-from creditxl_udfs.dividends import DividendsArgument
 from creditxl_udfs.families.cev import Accrued, Spot
 from creditxl_udfs.fits import fit_table
 from creditxl_udfs.kinds import Choice, Date, Number
-from creditxl_udfs.option_chain import Chain, OptionChain
-from creditxl_udfs.option_chain_columns import Line
-from creditxl_udfs.option_chain_filters import FilterChanges
 from creditxl_udfs.option_chain_fit import ScreenedChain, implied_volatilities, screen_chain
+from creditxl_udfs.readers.dividends import DividendsArgument
+from creditxl_udfs.readers.option_chain import Chain, OptionChain
+from creditxl_udfs.readers.option_chain_columns import Line
+from creditxl_udfs.readers.option_chain_filters import FilterChanges
+from creditxl_udfs.readers.spread_curves import ObservedSpreads, SpreadCurveKind
 from creditxl_udfs.registry import worksheet_function
-from creditxl_udfs.spread_curves import ObservedSpreads, SpreadCurveKind
 
 _STANDARD_TENORS = (1.0, 2.0, 3.0, 5.0, 7.0, 10.0)
 _MOST_TENORS = 12

@@ -8,9 +8,9 @@ from creditxl_core.market import isda_curve as isda
 from creditxl_core.market.isda_curve import CONVENTIONS, Convention, Instrument, RateQuote
 from creditxl_core.market.isda_dates import years_between
 from creditxl_udfs.cells import Rows, Spill, UnreadableError, is_blank, located, require, transposed, word
-from creditxl_udfs.curves import DatedCurve, PastedCurve
 from creditxl_udfs.kinds import Choice, Date, DateOrYears, Number, Text, Years
 from creditxl_udfs.pasted.tidying import tidied
+from creditxl_udfs.readers.curves import DatedCurve, PastedCurve
 from creditxl_udfs.registry import worksheet_function
 from creditxl_udfs.tables import Column, Records, Table
 

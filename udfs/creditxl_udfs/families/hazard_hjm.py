@@ -14,12 +14,12 @@ from creditxl_core.market.bonds_risky import RecoveryRule
 from creditxl_core.market.curves import DiscountCurve
 from creditxl_udfs.arguments import CORRELATION, MATURITY, Hazard, Maturity, Paths, Recovery, Seed
 from creditxl_udfs.cells import Spill, require
-from creditxl_udfs.curves import Curve
 from creditxl_udfs.hazard_fits import RATE_VOL, SPEED, PartialRecovery, ZeroSpreads
 from creditxl_udfs.kinds import Choice, Count, Number, Years
 from creditxl_udfs.ranges import Params, Series
+from creditxl_udfs.readers.curves import Curve
+from creditxl_udfs.readers.spread_curves import SPREAD, ObservedSpreads
 from creditxl_udfs.registry import worksheet_function
-from creditxl_udfs.spread_curves import SPREAD, ObservedSpreads
 
 MAX_PRICE_MOVES = 3e8  # bond prices moved in one call
 MAX_KEPT_PRICES = 5e6  # bond prices kept at the horizon
@@ -53,7 +53,10 @@ Rule = Annotated[
         },
     ),
 ]
-Horizon = Annotated[Maturity, 'How far ahead to simulate: years, or a tenor such as "6M"']
+# Over a shorter time, a step's hazard would be rounding error.
+Horizon = Annotated[
+    float, Years('How far ahead to simulate: years, or a tenor such as "6M"', at_least=1e-4, at_most=100)
+]
 Steps = Annotated[int, Count("Number of time steps to the horizon", at_least=1, at_most=1000)]
 
 _SUMMARY_HEADER = (

@@ -7,10 +7,10 @@ import numpy as np
 from creditxl_core.arrays import Floats
 from creditxl_core.hazard import jarrow_turnbull
 from creditxl_udfs.arguments import Hazard, Maturity, Recovery
-from creditxl_udfs.curves import Curve
 from creditxl_udfs.hazard_fits import PartialRecovery
+from creditxl_udfs.readers.curves import Curve
+from creditxl_udfs.readers.spread_curves import SPREAD
 from creditxl_udfs.registry import worksheet_function
-from creditxl_udfs.spread_curves import SPREAD
 
 _OF_TREASURY = "Share of a riskless bond of the same maturity that is recovered in default: 0.4 is 40%"
 TreasuryRecovery = Annotated[Recovery[Floats], _OF_TREASURY]

@@ -8,10 +8,10 @@ from creditxl_core.equity.lattice import Premium
 from creditxl_core.equity.lattice_model import CirRate, LatticeFirm, PowerHazard
 from creditxl_core.errors import DomainError
 from creditxl_udfs.arguments import RATE, Rate
-from creditxl_udfs.dividends import NONE_PAID, DividendsArgument, PastedDividends
 from creditxl_udfs.families.cev import Beta, HazardLevel, HazardSlope, Sigma, Spot
 from creditxl_udfs.kinds import Choice, Count, Number, Years
 from creditxl_udfs.ranges import Params
+from creditxl_udfs.readers.dividends import NONE_PAID, DividendsArgument, PastedDividends
 from creditxl_udfs.registry import worksheet_function
 
 _VOLATILITY_RANGE = (0.005, 10.0)

@@ -15,8 +15,8 @@ from creditxl_core.market.bonds_dated import DayCount
 from creditxl_udfs.arguments import CDS_SPREAD, MAX_VOLATILITY, Coupon, Frequency, Maturity, N, Recovery
 from creditxl_udfs.bond_terms import BondDayCount, BondMaturity, Settlement, bond_flows
 from creditxl_udfs.cells import Spill, require
-from creditxl_udfs.curves import Curve
 from creditxl_udfs.kinds import Choice, Number, Years
+from creditxl_udfs.readers.curves import Curve
 from creditxl_udfs.registry import worksheet_function
 
 EQUITY = Number("Value of the equity, or the share price, today", above=0)
@@ -29,7 +29,7 @@ CONCENTRATION = Number(
     at_least=0.001,
     at_most=1e6,
 )
-SENIOR_SHARE = Number("Senior debt ÷ all debt, by face value: 0.8 is 80%", above=0, below=1, quoted_in=("%",))
+SENIOR_SHARE = Number("Senior debt ÷ all debt, by face value: 0.8 is 80%", at_least=1e-6, below=1, quoted_in=("%",))
 METHOD = Choice(
     '"pde" (the model itself, and the default), or the paper\'s approximations, "closed form" and "short term"', Method
 )

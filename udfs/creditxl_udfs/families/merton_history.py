@@ -16,7 +16,14 @@ from creditxl_udfs.cells import Spill, require
 from creditxl_udfs.families.merton import Debt
 from creditxl_udfs.fits import fit_table
 from creditxl_udfs.kinds import Choice, Flag, Number
-from creditxl_udfs.price_history import CLOSE, MARKET_VALUE, PriceHistory, Prices, periods_between, usable_prices
+from creditxl_udfs.readers.price_history import (
+    CLOSE,
+    MARKET_VALUE,
+    PriceHistory,
+    Prices,
+    periods_between,
+    usable_prices,
+)
 from creditxl_udfs.registry import worksheet_function
 from creditxl_udfs.tables import Records
 

@@ -9,9 +9,9 @@ from creditxl_core.errors import DomainError
 from creditxl_core.ratings import transitions
 from creditxl_udfs.cells import Spill, require, show
 from creditxl_udfs.kinds import Text, Years
-from creditxl_udfs.matrices import Matrix
 from creditxl_udfs.ranges import Series
-from creditxl_udfs.rating_labels import places
+from creditxl_udfs.readers.matrices import Matrix
+from creditxl_udfs.readers.rating_labels import places
 from creditxl_udfs.registry import worksheet_function
 
 MAX_GENERATOR_MISFIT = 0.01

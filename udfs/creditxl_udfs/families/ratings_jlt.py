@@ -9,14 +9,14 @@ from creditxl_core.numerics.least_squares import Fit
 from creditxl_core.ratings.jlt import DEFAULT_FLOOR, Method
 from creditxl_udfs.arguments import RECOVERY
 from creditxl_udfs.cells import Rows, Spill
-from creditxl_udfs.curves import Curve
 from creditxl_udfs.families.ratings import ILLUSTRATIVE_MATRIX
 from creditxl_udfs.fits import fit_table
 from creditxl_udfs.kinds import Choice, Number, Years
-from creditxl_udfs.matrices import Matrix
 from creditxl_udfs.ranges import Cells
 from creditxl_udfs.rating_fit import fitted
-from creditxl_udfs.rating_quotes import MAX_YEARS, QuoteType
+from creditxl_udfs.readers.curves import Curve
+from creditxl_udfs.readers.matrices import Matrix
+from creditxl_udfs.readers.rating_quotes import MAX_YEARS, QuoteType
 from creditxl_udfs.registry import worksheet_function
 
 Quotes = Annotated[

@@ -28,8 +28,8 @@ from creditxl_udfs.families.zhou import (
 from creditxl_udfs.free_parameters import FreeNames, Names, StartValues, Values, choose
 from creditxl_udfs.hazard_fits import LARGEST_MISS, ZeroSpreads, spread_fit_table
 from creditxl_udfs.kinds import Number
+from creditxl_udfs.readers.spread_curves import ObservedSpreads
 from creditxl_udfs.registry import worksheet_function
-from creditxl_udfs.spread_curves import ObservedSpreads
 
 
 def _kinds(**arguments: Any) -> dict[str, Number]:

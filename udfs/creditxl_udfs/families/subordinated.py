@@ -11,9 +11,9 @@ from creditxl_core.subordinated.spread import RiskyModel, SpreadProcess
 from creditxl_core.subordinated.terms import Exercise, NoteTerms
 from creditxl_udfs.arguments import Frequency
 from creditxl_udfs.cells import Spill
-from creditxl_udfs.curves import Curve
 from creditxl_udfs.kinds import Number
 from creditxl_udfs.note_terms import FirstPut, NoteMaturity, PutExercise, PutPrice, PutRecovery
+from creditxl_udfs.readers.curves import Curve
 from creditxl_udfs.registry import worksheet_function
 from creditxl_udfs.subordinated_arguments import CHASE, PAPER_RATES, RateParams, SpreadParams, Step, chosen_step
 

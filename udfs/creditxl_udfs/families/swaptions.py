@@ -14,15 +14,15 @@ from creditxl_core.subordinated.swaption_vols import VolType
 from creditxl_core.subordinated.swaptions import Swap, Swaptions
 from creditxl_udfs.arguments import Frequency, Rate
 from creditxl_udfs.cells import CellError, Rows, Spill, require
-from creditxl_udfs.curves import Curve
 from creditxl_udfs.fits import fit_table
 from creditxl_udfs.free_parameters import FreeNames, Names, StartValues, Values, choose
 from creditxl_udfs.kinds import Choice, Count, Number, Years
 from creditxl_udfs.ranges import Cells
+from creditxl_udfs.readers.curves import Curve
+from creditxl_udfs.readers.swaption_quotes import Market, read_market, require_black
+from creditxl_udfs.readers.swaption_terms import EXPIRY, STRIKE, TENOR, Quoting, QuotingKind, Strike
 from creditxl_udfs.registry import worksheet_function
 from creditxl_udfs.subordinated_arguments import PAPER_RATES, RATE_FIELDS, SWAPTION_FIT_ROWS, RateParams, Step
-from creditxl_udfs.swaption_quotes import Market, read_market, require_black
-from creditxl_udfs.swaption_terms import EXPIRY, STRIKE, TENOR, Quoting, QuotingKind, Strike
 
 _POOR_RMSE, _POOR_ERROR = 0.05, 0.15  # the paper takes 3% of the price for the bid-ask spread
 _USUAL_NORMAL_VOLS = (0.001, 0.03)

@@ -7,12 +7,12 @@ from typing import Annotated
 from creditxl_core.equity.lattice_model import LARGEST_PAYOUT, Dividends
 from creditxl_core.errors import DomainError
 from creditxl_udfs.cells import Rows, UnreadableError, show
-from creditxl_udfs.curves import TIME_HEADERS, PastedPoints
 from creditxl_udfs.kinds import DateOrYears, Number, Whole
 from creditxl_udfs.pasted.layout import (
     filled_cells,
 )
 from creditxl_udfs.pasted.tidying import tidied
+from creditxl_udfs.readers.curves import TIME_HEADERS, PastedPoints
 from creditxl_udfs.tables import Column, Table
 
 # A lone 0.5 is far likelier to be cash per share than a yield of 50%.

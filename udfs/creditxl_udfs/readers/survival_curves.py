@@ -10,7 +10,6 @@ from creditxl_core.errors import DomainError
 from creditxl_core.market.survival import SurvivalCurve
 from creditxl_udfs.arguments import HAZARD
 from creditxl_udfs.cells import Rows, UnreadableError, located, show, word
-from creditxl_udfs.curves import TIME_HEADERS, PastedPoints, Point
 from creditxl_udfs.kinds import DateOrYears, Number, Whole
 from creditxl_udfs.pasted.headings import (
     UP_TO_ONE,
@@ -22,6 +21,7 @@ from creditxl_udfs.pasted.layout import (
     filled_cells,
 )
 from creditxl_udfs.pasted.tidying import tidied
+from creditxl_udfs.readers.curves import TIME_HEADERS, PastedPoints, Point
 from creditxl_udfs.tables import Column, Table
 
 _EVEN_ODDS = 0.5  # an unlabelled hazard is taken to lie below this, and a first survival probability above

@@ -10,13 +10,13 @@ import numpy as np
 from creditxl_core.arrays import Floats
 from creditxl_core.errors import DomainError, TooLittleDataError
 from creditxl_udfs.cells import Rows, UnreadableError, error_in, is_blank, show, transposed
-from creditxl_udfs.curves import TIME_HEADERS
 from creditxl_udfs.kinds import Number, Text, Years
-from creditxl_udfs.matrix_layout import is_dash, is_name, trimmed
 from creditxl_udfs.pasted.headings import bare_number, in_unit, promised_period, promised_unit, units_named
 from creditxl_udfs.pasted.layout import filled_cells, header_candidates, is_caption, propagate_any, without_footnotes
 from creditxl_udfs.pasted.tidying import tidied
-from creditxl_udfs.rating_labels import places
+from creditxl_udfs.readers.curves import TIME_HEADERS
+from creditxl_udfs.readers.matrix_layout import is_dash, is_name, trimmed
+from creditxl_udfs.readers.rating_labels import places
 from creditxl_udfs.tables import Column
 
 MAX_YEARS = 50

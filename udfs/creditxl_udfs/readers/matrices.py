@@ -12,9 +12,9 @@ from creditxl_core.errors import DomainError
 from creditxl_core.ratings import transitions
 from creditxl_udfs.cells import Rows, Spill, UnreadableError, located, require, show
 from creditxl_udfs.kinds import Whole
-from creditxl_udfs.matrix_layout import MAX_RATINGS, Grid, find_grid
 from creditxl_udfs.pasted.tidying import tidied
-from creditxl_udfs.rating_labels import Role, is_agency_rating, places, role
+from creditxl_udfs.readers.matrix_layout import MAX_RATINGS, Grid, find_grid
+from creditxl_udfs.readers.rating_labels import Role, is_agency_rating, places, role
 
 Note = tuple[str, str]  # where, and what was changed
 

@@ -21,7 +21,7 @@ from creditxl_udfs.pasted.layout import (
     propagate_any,
     without_footnotes,
 )
-from creditxl_udfs.swaption_terms import EXPIRY, STRIKE, TENOR
+from creditxl_udfs.readers.swaption_terms import EXPIRY, STRIKE, TENOR
 from creditxl_udfs.tables import Column
 from creditxl_udfs.typed_numbers import read_years
 

@@ -12,17 +12,6 @@ from creditxl_core.equity.option_filters import DAYS_A_YEAR, Option
 from creditxl_core.errors import DomainError, TooLittleDataError
 from creditxl_udfs.cells import Rows, UnreadableError, error_in, is_blank, located, transposed, word
 from creditxl_udfs.kinds import Whole
-from creditxl_udfs.option_chain_columns import EXPIRY, OF_ONE_SIDE, Line, holds_nothing, read_line
-from creditxl_udfs.option_chain_layout import (
-    Side,
-    Title,
-    is_number,
-    is_title,
-    lacks_expiry,
-    read_title,
-    side_without_header,
-    sides_under,
-)
 from creditxl_udfs.pasted.headings import (
     in_unit,
 )
@@ -32,6 +21,17 @@ from creditxl_udfs.pasted.layout import (
     require_rows_within,
 )
 from creditxl_udfs.pasted.tidying import tidied
+from creditxl_udfs.readers.option_chain_columns import EXPIRY, OF_ONE_SIDE, Line, holds_nothing, read_line
+from creditxl_udfs.readers.option_chain_layout import (
+    Side,
+    Title,
+    is_number,
+    is_title,
+    lacks_expiry,
+    read_title,
+    side_without_header,
+    sides_under,
+)
 
 MAX_ROWS = 20_000
 _OPTIONMETRICS_HEADERS = frozenset(("strikeprice", "exdate", "cpflag", "bestoffer"))

@@ -8,7 +8,9 @@ from typing import Any, NamedTuple
 
 from creditxl_core.errors import ModelError
 from creditxl_udfs.cells import Rows, UnreadableError, is_blank, show, transposed
-from creditxl_udfs.option_chain_columns import (
+from creditxl_udfs.pasted.headings import promised_period
+from creditxl_udfs.pasted.layout import filled
+from creditxl_udfs.readers.option_chain_columns import (
     ASK,
     BID,
     DAYS,
@@ -24,8 +26,6 @@ from creditxl_udfs.option_chain_columns import (
     read_symbol,
     read_type,
 )
-from creditxl_udfs.pasted.headings import promised_period
-from creditxl_udfs.pasted.layout import filled
 from creditxl_udfs.tables import Column
 from creditxl_udfs.typed_dates import read_date
 from creditxl_udfs.typed_numbers import read_number

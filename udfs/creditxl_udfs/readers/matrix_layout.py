@@ -11,7 +11,7 @@ from creditxl_core.errors import DomainError, ModelError
 from creditxl_udfs.cells import Rows, UnreadableError, error_in, is_blank, transposed
 from creditxl_udfs.kinds import Number, Text, Years
 from creditxl_udfs.pasted.layout import filled
-from creditxl_udfs.rating_labels import Role, role
+from creditxl_udfs.readers.rating_labels import Role, role
 from creditxl_udfs.typed_numbers import has_unit
 
 MAX_RATINGS = 50

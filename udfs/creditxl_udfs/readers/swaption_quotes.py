@@ -13,8 +13,8 @@ from creditxl_core.subordinated.swaption_vols import VolType, time_value
 from creditxl_core.subordinated.swaptions import Swap, Swaptions
 from creditxl_udfs.cells import AmbiguousError, Rows, is_blank, located, propagate, require, show
 from creditxl_udfs.pasted.tidying import tidied
-from creditxl_udfs.swaption_layouts import Entry, find_layout
-from creditxl_udfs.swaption_terms import AT_THE_MONEY, EXPIRY, STRIKE, TENOR, Quoting
+from creditxl_udfs.readers.swaption_layouts import Entry, find_layout
+from creditxl_udfs.readers.swaption_terms import AT_THE_MONEY, EXPIRY, STRIKE, TENOR, Quoting
 
 MAX_QUOTES = 1_000
 _MAX_DEVIATIONS = 8.0  # from the forward; a strike beyond is a slip, and its price is nothing
