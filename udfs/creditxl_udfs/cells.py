@@ -164,6 +164,8 @@ def as_cell(value: Any) -> Cell:
         return ""
     if isinstance(value, bool | dt.date | CellError):
         return value
-    if isinstance(value, str):
+    if isinstance(value, str | dt.time):
         return str(value)
+    if isinstance(value, int) and value.bit_length() > 1023:
+        return NOT_FINITE
     return value + 0.0 if math.isfinite(value) else NOT_FINITE  # adding 0.0 makes a float, and clears −0.0

@@ -80,6 +80,8 @@ def _integral(a: float, k: float, z: float, strike: float) -> tuple[bool, float]
     """In s = √Y − √z the density is a bell whose logarithm bends by about −2. `strike` is the s of Y = y."""
     order, root = a + k, math.sqrt(z)
     level = root + strike
+    if level <= 0.0:  # the strike is lost in rounding beside the share, and P(Y < y) is below e^(−z)
+        return False, 0.0
     argument = 2.0 * root * level
     slope = (order + order * order / (math.hypot(order, argument) + argument)) / level - 2.0 * strike
     put_slope = slope - 2.0 * a / level

@@ -92,7 +92,7 @@ def parity_gap(options: Sequence[Option], spot: float, rate: float, dividends_va
     It is the median over the strikes near the money, at the worst expiry, after allowing for bids and asks. Below 0, it
     points to dividends that were left out or to too high a spot. It is 0 where parity holds or cannot be tested.
     """
-    near = [o for o in options if o.price and abs(math.log(spot / o.strike)) <= _PARITY_MONEYNESS]
+    near = [o for o in options if o.price and _moneyness(o, spot) <= _PARITY_MONEYNESS]
     puts = {(put.maturity, put.strike): put for put in near if not put.is_call}
     gaps = defaultdict(list)
     for call in near:
@@ -106,6 +106,10 @@ def parity_gap(options: Sequence[Option], spot: float, rate: float, dividends_va
     return worst if abs(worst) > _PARITY_SLACK * spot else 0.0
 
 
+def _moneyness(option: Option, spot: float) -> float:
+    return abs(math.log(spot) - math.log(option.strike))  # their ratio can underflow
+
+
 def _bid_and_ask(option: Option) -> tuple[float, float]:
     if option.bid is None or option.ask is None:
         return option.price or 0.0, option.price or 0.0
@@ -113,7 +117,7 @@ def _bid_and_ask(option: Option) -> tuple[float, float]:
 
 
 def _unwanted(option: Option, spot: float, filters: Filters) -> Drop | None:
-    days, moneyness = option.maturity * DAYS_A_YEAR, abs(math.log(spot / option.strike))
+    days, moneyness = option.maturity * DAYS_A_YEAR, _moneyness(option, spot)
     if not (filters.calls if option.is_call else filters.puts):
         return Drop("calls", "calls are left out") if option.is_call else Drop("puts", "puts are left out")
     if days <= 0:

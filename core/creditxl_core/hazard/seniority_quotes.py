@@ -52,7 +52,8 @@ class QuotePair:
         if self.quote_type == QuoteType.CDS:
             return gap / self.junior_spread
         senior_price = math.exp(-self.senior_spread * self.maturity)
-        return senior_price * math.expm1(-gap * self.maturity) / math.expm1(-self.junior_spread * self.maturity)
+        gap_loss, junior_loss = scipy.special.exprel((-gap * self.maturity, -self.junior_spread * self.maturity))
+        return gap / self.junior_spread * senior_price * float(gap_loss / junior_loss)
 
     def survival(self, junior_loss: float) -> float:
         """The survival at which junior debt that loses this much in default is worth its quote (I.C.5b)."""

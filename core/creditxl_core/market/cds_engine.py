@@ -80,6 +80,7 @@ class Pricer:
             premium = -self._swap.couponLegNPV() if contract.days > 1 else self._last_coupon()
         if contract.days > 1:
             protection += self._step_in_correction(rates[0], rates[1] if days[0] == 1 else rates[0])
+        protection = max(protection, 0.0)  # at a vanishing hazard, rounding outweighs the leg
         return Legs(protection / self._settlement_discount, premium / self._settlement_discount - contract.accrued)
 
     def _step_in_correction(self, first_hazard: float, second_hazard: float) -> float:

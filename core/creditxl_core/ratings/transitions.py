@@ -5,6 +5,7 @@ Whole years are powers of Q. Parts of a year need a generator G with exp(G) = Q,
 valid one: its logarithm has negative rates. G is then the valid generator nearest to that logarithm.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,6 +16,7 @@ from creditxl_core.arrays import Floats, as_floats
 
 _ROUNDING = 1e-13
 _SERIES_RADIUS, _SERIES_TERMS = 0.25, 28  # 0.25²⁸ is below rounding
+_EXPONENTIAL_TERMS = 14  # and so is 0.25¹⁴/14!
 
 
 @dataclass(frozen=True)
@@ -39,7 +41,15 @@ def generator(matrix: Floats) -> Generator:
 
 
 def exponential(rates: Floats) -> Floats:
-    return without_rounding(scipy.linalg.expm(rates))
+    """exp(G), by a series and squaring. The last bits of scipy's `expm` change with the number of threads."""
+    halvings = max(math.frexp(float(np.linalg.norm(rates, np.inf)) / _SERIES_RADIUS)[1], 0)
+    identity, small = np.eye(len(rates)), np.ldexp(rates, -halvings)
+    change = np.zeros_like(rates)  # exp(G) − I, in which slow rates keep their digits beside fast ones
+    for term in range(_EXPONENTIAL_TERMS, 0, -1):
+        change = small @ (identity + change) / term
+    for _ in range(halvings):
+        change = 2.0 * change + change @ change
+    return without_rounding(identity + change)
 
 
 def horizons(matrix: Floats, years: ArrayLike) -> Floats:

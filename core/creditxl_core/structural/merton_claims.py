@@ -73,7 +73,8 @@ def junior_spread(
     thin = size * np.maximum(1.0, np.maximum(1.0, np.abs(x / s - 0.5 * s)) / s) < options.NARROW
     with np.errstate(all="ignore"):  # each form is worked out everywhere, and used only where it is accurate
         log_price, log_loss = np.where(thin, _thin_tranche(x, s, size), _thick_tranche(x, s, size))
-        return np.where(log_loss < -1.0, -np.log1p(-np.exp(log_loss)), -log_price) / as_floats(maturity)
+        shortfall = np.where(log_loss < -1.0, -np.log1p(-np.exp(log_loss)), np.maximum(-log_price, 0.0))
+        return shortfall / as_floats(maturity)
 
 
 def _thick_tranche(x: Floats, s: Floats, size: Floats) -> tuple[Floats, Floats]:

@@ -149,6 +149,7 @@ def _given_speeds(
     columns = np.einsum("nij,ki,kj->nk", shares, fan, fan)
     # Not nnls, which in SciPy 1.13 cycles on columns as dependent as these.
     weights = scipy.optimize.lsq_linear(columns, np.ones(normal_vols.size), (0, np.inf), method="bvls").x
+    weights = np.maximum(weights, 0.0)  # it can leave one a rounding error below its bound
     misfit = float(np.linalg.norm(columns @ weights - 1))
     (first, shared), (_, second) = (fan.T * weights) @ fan
     c2 = max(math.sqrt(second), 0.05 * math.sqrt(first))  # at c₂ = 0 the search could not tell where to move κ₂
