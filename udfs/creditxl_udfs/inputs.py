@@ -1,18 +1,21 @@
 """From what a host passed for one argument to its value, or to a value for each cell of its range."""
 
 from dataclasses import dataclass
-from itertools import chain
+from itertools import chain, islice
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from creditxl_core.errors import ModelError
+from creditxl_core.errors import DomainError, ModelError
 from creditxl_udfs.cells import CellError, Rows, UnreadableError, as_cell_error, as_rows, is_blank, located
 from creditxl_udfs.kinds import Count, Element, Number, Whole
+from creditxl_udfs.ranges import PassedOn
 from creditxl_udfs.registry import Argument
 
 _SINGLE_TYPES = frozenset((float, int, str, bool, type(None)))
+_MAX_ROWS = 20_000
+_TOO_MANY_ROWS = _MAX_ROWS + 1_000  # short of this, a reader tells titles from data and states its own limit
 
 
 @dataclass(slots=True)
@@ -52,10 +55,19 @@ def read_argument(argument: Argument, given: Any) -> Single | Ranged:
 
 
 def _read_whole(argument: Argument, kind: Whole, rows: Rows) -> Single:
+    if len(rows) > _TOO_MANY_ROWS and not isinstance(kind, PassedOn):
+        _refuse_oversized(argument.name, rows)
     if argument.variadic or not all(map(is_blank, chain.from_iterable(rows))):
         return Single(argument, kind.read(argument.name, rows), None, blank=False)
     missing = as_cell_error(UnreadableError(f"{argument.name} is blank: it must be {kind.allowed}"))
     return Single(argument, argument.default, missing if argument.required else None, blank=True)
+
+
+def _refuse_oversized(name: str, rows: Rows) -> None:
+    """Before any reader copies the range. Blank rows do not count, so whole columns can be selected."""
+    filled_rows = (row for row in rows if not all(map(is_blank, row)))
+    if next(islice(filled_rows, _TOO_MANY_ROWS, None), None) is not None:
+        raise DomainError(f"{name} has over {_TOO_MANY_ROWS:,} rows, and no table's limit is above {_MAX_ROWS:,}")
 
 
 def _read_cell(argument: Argument, cell: Any) -> Single:

@@ -39,6 +39,10 @@ class Cells(Whole):
         return rows
 
 
+class PassedOn(Cells):
+    """A range that is never read as a table, and so may be longer than one."""
+
+
 @dataclass(frozen=True, eq=False)
 class Series(Whole):
     """A row or a column of values. Blanks, headings and notes become None, so that `aligned` can pair two of them."""

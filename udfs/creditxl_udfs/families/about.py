@@ -6,7 +6,7 @@ from typing import Annotated
 from creditxl_udfs.cells import CellError, Rows, Spill
 from creditxl_udfs.dispatch import call
 from creditxl_udfs.kinds import Text
-from creditxl_udfs.ranges import Cells
+from creditxl_udfs.ranges import PassedOn
 from creditxl_udfs.registry import functions, worksheet_function
 
 _REASONS_SHOWN = 5
@@ -15,7 +15,7 @@ _REASONS_SHOWN = 5
 @worksheet_function(example=("MERTON_SPREAD", 0.7, 25, 5), costly=True)
 def credit_why(
     function_name: Annotated[str, Text('The function\'s name, in quotes: "MERTON_SPREAD"')],
-    *arguments: Annotated[Rows, Cells("The same arguments that the function was given")],
+    *arguments: Annotated[Rows, PassedOn("The same arguments that the function was given")],
 ) -> str:
     """Why a creditxl formula shows an error, or "" if it does not.
 

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from creditxl_udfs.cells import MAX_CELLS, Rows, Spill, require
 from creditxl_udfs.kinds import Count
-from creditxl_udfs.ranges import Cells
+from creditxl_udfs.ranges import PassedOn
 from creditxl_udfs.registry import worksheet_function
 
 
@@ -12,7 +12,7 @@ from creditxl_udfs.registry import worksheet_function
 def credit_pad(
     rows: Annotated[int, Count("Rows in the range to fill", at_least=1, at_most=MAX_CELLS)],
     columns: Annotated[int, Count("Columns in the range to fill", at_least=1, at_most=16_384)],
-    values: Annotated[Rows, Cells("A formula's result, or any range")] | None = None,
+    values: Annotated[Rows, PassedOn("A formula's result, or any range")] | None = None,
 ) -> Spill:
     """A result padded with "" to a fixed size, so that a Ctrl+Shift+Enter range shows no #N/A past its end.
 
