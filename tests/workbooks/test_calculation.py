@@ -209,12 +209,6 @@ def test_iferror_cannot_hide_what_the_engine_cannot_calculate(make_book, formula
     assert reason in found["A1"]
 
 
-def test_a_spill_beyond_the_engines_limit_says_so():
-    assert not evaluate("SEQUENCE(10000)").failures
-    (failure,) = evaluate("SEQUENCE(10001)").failures
-    assert "at most 10,000 cells" in failure.reason
-
-
 @pytest.mark.parametrize("lookup", ["MATCH(7,B1:B99,0)", "VLOOKUP(7,B1:B99,1,FALSE)", "XLOOKUP(7,B1:B99,B1:B99)"])
 def test_a_long_lookup_sees_cells_that_depend_on_a_spill(make_book, lookup):
     late = {"J1": "=1", "J2": "=J1", "J3": "=J2", "J4": "=J3"}

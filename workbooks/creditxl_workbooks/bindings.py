@@ -2,17 +2,18 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import formualizer as fz
 
 from creditxl_udfs import CellError, call
 from creditxl_workbooks.book import Book
+from creditxl_workbooks.computed_references import ComputedReferences
 from creditxl_workbooks.excel_functions import goes_by_element
 from creditxl_workbooks.grid import LAST_COLUMN, LAST_ROW, Area, Cell, Rows, Value
-from creditxl_workbooks.references import table_area
 from creditxl_workbooks.translate import CallSite, Translation
-from creditxl_workbooks.values import as_rows, element, from_engine, new_engine, quoted, to_engine
+from creditxl_workbooks.values import as_rows, element, from_engine, literal, new_engine, to_engine
 
 
 @dataclass(frozen=True)
@@ -25,18 +26,25 @@ class Outcome:
 
 
 class Bindings:
-    def __init__(self, book: Book, translations: Mapping[Cell, Translation]) -> None:
-        self.book, self.translations = book, translations
-        self.outcomes: dict[Cell, dict[int, Outcome]] = {}
+    def __init__(
+        self, book: Book, translations: Mapping[Cell, Translation], outcomes: dict[Cell, dict[int, Outcome]]
+    ) -> None:
+        self.book, self.translations, self.outcomes = book, translations, outcomes
+        self.computed = ComputedReferences(book)
         self.given_arrays: set[str] = set()
 
     def register(self, engine: fz.Workbook) -> None:
         engine.register_function("CREDITXL.CALL", self._call)
         engine.register_function("CREDITXL.ONE", self._one)
         engine.register_function("CREDITXL.EACH", self._each)
-        engine.register_function("CREDITXL.ADDRESS", self._address)
-        engine.register_function("CREDITXL.FIT", _fit)
         engine.register_function("CREDITXL.BLANK", lambda: None)
+        self.computed.register(engine)
+
+    def begin(self, cell: Cell) -> None:
+        """Forget what the last formula, and any earlier try at this one, left behind."""
+        self.outcomes.pop(cell, None)
+        self.given_arrays.clear()
+        self.computed.forget()
 
     def _find(self, site: str) -> tuple[Cell, int, CallSite]:
         index, row, column, sheet = site.split("|", 3)
@@ -76,30 +84,18 @@ class Bindings:
             else:
                 arguments.append(_literal(value))
 
+        @cache
+        def answer(listed: str) -> Any:
+            scratch.set_formula("Sheet1", 2, 2, f"=INDEX({called.function}({listed}),1,1)")
+            return to_engine(from_engine(scratch.evaluate_cell("Sheet1", 2, 2)))
+
         def apply(row: int, column: int) -> Any:
             texts = (given if isinstance(given, str) else _literal(element(given, row, column)) for given in arguments)
-            scratch.set_formula("Sheet1", 2, 2, f"=INDEX({called.function}({','.join(texts)}),1,1)")
-            return to_engine(from_engine(scratch.evaluate_cell("Sheet1", 2, 2)))
+            return answer(",".join(texts))
 
         arrays = [given for given in arguments if not isinstance(given, str)]
         height, width = max(len(rows) for rows in arrays), max(len(rows[0]) for rows in arrays)
         return _unwrapped([[apply(row, column) for column in range(width)] for row in range(height)])
-
-    def _address(self, sheet: str, text: Any) -> Any:
-        """INDIRECT's text with a defined name or a table spelled out, since the engine is told of neither."""
-        if not isinstance(text, str):
-            return to_engine(from_engine(text))
-        name, names = text.upper(), self.book.names
-        if area := table_area(self.book, text, Cell(sheet, 0, 0)):
-            return quoted(area.sheet, "'") + f"!{area.name}"
-        return names.get((sheet, name)) or names.get((None, name), text)
-
-
-def _fit(height: float, width: float, value: Any) -> Any:
-    """A legacy array formula fills the range it was entered in, no more and no less."""
-    rows = as_rows(from_engine(value))
-    items = [[element(rows, row, column) for column in range(int(width))] for row in range(int(height))]
-    return _unwrapped(to_engine([[0.0 if item is None else item for item in row] for row in items]))
 
 
 def _unwrapped(rows: list[list[Any]]) -> Any:
@@ -107,11 +103,7 @@ def _unwrapped(rows: list[list[Any]]) -> Any:
 
 
 def _literal(value: Value) -> str:
-    if isinstance(value, CellError):
-        return value.code
-    if value is None:
-        return "A1"  # an empty cell of the scratch sheet
-    return quoted(value) if isinstance(value, str) else repr(value).upper()
+    return "A1" if value is None else literal(value)  # an empty cell of the scratch sheet
 
 
 def _trim_open_ranges(references: tuple[Area | None, ...], values: list[Any]) -> list[Any]:

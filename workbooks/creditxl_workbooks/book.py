@@ -6,15 +6,21 @@ import math
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import chain, islice
 
 from creditxl_udfs import CellError
 from creditxl_workbooks.errors import WorkbookError
-from creditxl_workbooks.grid import Area, Cell, Value, to_serial
+from creditxl_workbooks.grid import LAST_COLUMN, LAST_ROW, Area, Cell, Value, to_serial
+from creditxl_workbooks.limits import MAX_CELLS, MAX_FORMULAS
 from creditxl_workbooks.package import Element, Package
 
-MAX_ARRAY_CELLS = 2_000_000
 _BUILT_IN_DATE_FORMATS = {*range(14, 18), 22, *range(27, 32), 36, *range(50, 59)}
 _TRUE = ("1", "true")
+_COUNTED = (
+    ("cells", re.compile(rb"<(?:\w+:)?c[\s/>]"), MAX_CELLS),
+    ("formulas", re.compile(rb"<(?:\w+:)?f[\s>]"), MAX_FORMULAS),
+)
 
 
 class Kind(enum.Enum):
@@ -53,6 +59,21 @@ class Book:
     sheets_with_hidden_rows: set[str] = field(default_factory=set)
     date_1904: bool = False
 
+    def cells_in(self, area: Area) -> int:
+        """The size of a range, with whole columns and rows cut to the part of the sheet in use."""
+        rows, columns = self._extents.get(area.sheet, (1, 1))
+        return (rows if area.height == LAST_ROW else area.height) * (
+            columns if area.width == LAST_COLUMN else area.width
+        )
+
+    @cached_property
+    def _extents(self) -> dict[str, tuple[int, int]]:
+        extents: dict[str, tuple[int, int]] = {}
+        for cell in chain(self.constants, (formula.saved_area.last for formula in self.formulas.values())):
+            rows, columns = extents.get(cell.sheet, (1, 1))
+            extents[cell.sheet] = max(rows, cell.row), max(columns, cell.column)
+        return extents
+
 
 def read_book(package: Package) -> Book:
     try:
@@ -66,14 +87,18 @@ def sheet_rows(root: Element) -> Iterator[tuple[int, Element]]:
     number = 0
     for row in root.iterfind("{*}sheetData/{*}row"):
         number = int(row.get("r", number + 1))
+        if not 1 <= number <= LAST_ROW:
+            raise ValueError(f"row {number} lies outside the sheet")
         yield number, row
 
 
 def row_cells(sheet: str, number: int, row: Element) -> Iterator[tuple[Cell, Element]]:
     cell = Cell(sheet, number, 0)
-    for element in row.iterfind("{*}c"):
+    for element in row.iterchildren("{*}c"):
         name = element.get("r")
         cell = Cell.parse(sheet, name) if name else Cell(sheet, number, cell.column + 1)
+        if cell.column > LAST_COLUMN:
+            raise ValueError(f"row {number} runs off the sheet")
         yield cell, element
 
 
@@ -101,10 +126,20 @@ class _Reader:
         for name in root.iterfind("{*}definedNames/{*}definedName"):
             scope = tabs[int(name.get("localSheetId"))].get("name") if name.get("localSheetId") else None
             book.names[scope, name.attrib["name"].upper()] = (name.text or "#REF!").removeprefix("=")
+        self._require_modest_size()
         for sheet, part in book.sheets.items():
             self._read_sheet(sheet, part)
         self._forget_array_results()
         return book
+
+    def _require_modest_size(self) -> None:
+        """Count in the raw bytes, since parsing them takes ten times the memory."""
+        parts = [self.package.parts.get(part, b"") for part in self.book.sheets.values()]
+        if len(set(self.book.sheets.values())) < len(parts):
+            raise ValueError("two sheets are saved in one part")
+        for things, tag, limit in _COUNTED:
+            if any(islice(chain.from_iterable(map(tag.finditer, parts)), limit, None)):
+                raise WorkbookError(f"the workbook has more than the limit of {limit:,} {things}")
 
     def _read_sheet(self, sheet: str, part: str) -> None:
         book, root = self.book, self.package.xml(part)
@@ -115,6 +150,8 @@ class _Reader:
             for cell, element in row_cells(sheet, number, row):
                 if element.get("s", "0") in self.date_styles:
                     book.date_formatted.add(cell)
+                if not len(element):
+                    continue
                 formula = element.find("{*}f")
                 if formula is not None and (formula.text or formula.get("t") in ("shared", "dataTable")):
                     formulas[cell] = formula
@@ -149,8 +186,8 @@ class _Reader:
     def _forget_array_results(self) -> None:
         """The cells of an array after its first are saved like constants, but they are old results."""
         arrays = [formula.saved_area for formula in self.book.formulas.values() if formula.kind is not Kind.PLAIN]
-        if sum(area.size for area in arrays) > MAX_ARRAY_CELLS:
-            raise WorkbookError(f"array formulas cover more than the limit of {MAX_ARRAY_CELLS:,} cells")
+        if sum(area.size for area in arrays) > MAX_CELLS:
+            raise WorkbookError(f"array formulas cover more than the limit of {MAX_CELLS:,} cells")
         for area in arrays:
             for cell in area.cells():
                 self.book.constants.pop(cell, None)
@@ -166,6 +203,8 @@ def _formulas(elements: dict[Cell, Element]) -> Iterator[tuple[Cell, Formula]]:
         elif saved_as in ("array", "dataTable"):
             array = Kind.DYNAMIC if element.getparent().get("cm") else Kind.ARRAY
             area = Area.parse(cell.sheet, element.get("ref", cell.name))
+            if area.first != cell:
+                raise ValueError(f"the array formula in {cell} is saved for {area.name}")
             yield cell, Formula(text, array if saved_as == "array" else Kind.DATA_TABLE, area, cell)
         else:
             yield cell, Formula(text, Kind.PLAIN, cell.area(), cell)

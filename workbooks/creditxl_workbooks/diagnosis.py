@@ -16,7 +16,7 @@ _MEANINGS = {
     "#NUM!": "a number is outside the range that a function or operator accepts",
     "#REF!": "it refers to a cell that does not exist",
     "#VALUE!": "a value is of the wrong type or shape",
-    "#SPILL!": "its result cannot spill, because other cells are in the way",
+    "#SPILL!": "it refers to a result that cannot spill",
     "#CALC!": "its result is an empty array",
 }
 
@@ -72,7 +72,7 @@ def _reasons(calculation: Calculation, anchor: Cell, cell: Cell, code: str, alik
             yield _attributed(outcome.function, own.reason)
     if code == "#NAME?" and translation.undefined_names:
         yield f"the name {translation.undefined_names[0]} is not defined; text needs double quotes"
-    reads = [*translation.reads, *(calculation.areas[spill] for spill in sorted(translation.spills_read))]
+    reads = translation.reads
     in_step = [area for area in reads if area.size > 1 and area.height in (1, filled.height) and filled.size > 1]
     for area in in_step:
         source = Cell(area.sheet, area.top + min(down, area.height - 1), area.left + min(across, area.width - 1))

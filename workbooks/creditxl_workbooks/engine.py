@@ -1,28 +1,26 @@
-"""Calculates every formula of a book on formualizer, from its constants alone."""
+"""Calculates every formula of a book from its constants alone, each after all that it reads."""
 
 import datetime
-from collections import defaultdict
+from collections.abc import Generator, Iterator
 from dataclasses import dataclass, field
-from itertools import groupby
+from itertools import islice
 
 import formualizer as fz
 
 from creditxl_udfs import CellError
+from creditxl_workbooks.area_index import AreaIndex
 from creditxl_workbooks.bindings import Bindings, Outcome
 from creditxl_workbooks.book import Book, Kind
 from creditxl_workbooks.errors import UnsupportedFormulaError, WorkbookError
-from creditxl_workbooks.excel_functions import COMPUTE_REFERENCES, LOOK_UP
-from creditxl_workbooks.grid import Area, Cell, Value
-from creditxl_workbooks.references import split_sheet
-from creditxl_workbooks.translate import Lessons, Translation, fitted, translate
-from creditxl_workbooks.values import CIRCULAR, NOT_IMPLEMENTED, from_engine, new_engine, quoted, to_engine
+from creditxl_workbooks.evaluator import Evaluator
+from creditxl_workbooks.excel_functions import SUBTOTALS
+from creditxl_workbooks.grid import LAST_COLUMN, LAST_ROW, Area, Cell, Rows, Value
+from creditxl_workbooks.limits import MAX_CELLS
+from creditxl_workbooks.translate import Lessons, Translation, translate
+from creditxl_workbooks.values import NOT_IMPLEMENTED, element
 
 MAX_PASSES = 50
-MAX_SPILL_CELLS = 10_000  # formualizer's own limit
-_NO_LIMIT = 10**9
-_BLOCK_ROWS = 1024
-_INDEXED_FROM = 64  # formualizer keeps an index of a range this long that is looked up
-_UNSETTLED = f"the results still change after {MAX_PASSES} passes; look for a circular OFFSET, INDIRECT or spill"
+_CIRCULAR = CellError("#REF!", "it is part of a circular reference, or depends on one")
 
 
 @dataclass
@@ -36,197 +34,148 @@ class Calculation:
 
 
 def calculate(book: Book) -> Calculation:
-    """Start again whenever a pass shows something that the engine should have been told."""
-    refused: dict[Cell, CellError] = {}
-    lessons = Lessons()
+    """Expect each spill where it was saved, and start again if one grows into cells that have already been read."""
+    expected = {cell: formula.saved_area for cell, formula in book.formulas.items()}
+    now = datetime.datetime.now().astimezone()
     for _ in range(MAX_PASSES):
-        attempt = _Pass(book, refused, lessons)
+        attempt = _Pass(book, expected, now)
         try:
             result = attempt.run()
         except fz.ExcelEvaluationError as fault:
             raise WorkbookError(f"the formula engine cannot calculate this workbook ({fault})") from fault
-        if attempt.learned != lessons:
-            lessons = attempt.learned  # what this pass refused may only have been a symptom
-        elif attempt.must_repeat:
-            refused = result.refused
-        else:
+        grown = {cell: area for cell, area in result.areas.items() if not expected[cell].holds(area.last)}
+        if not attempt.read_too_early(grown):
             return result
-    raise WorkbookError(_UNSETTLED)
+        expected |= grown
+    raise WorkbookError(f"the spills still change size after {MAX_PASSES} passes; look for one that depends on itself")
 
 
 class _Pass:
-    def __init__(self, book: Book, refused: dict[Cell, CellError], lessons: Lessons) -> None:
-        self.book, self.lessons, self.learned = book, lessons, lessons
-        self.result = Calculation(book, refused=dict(refused))
-        self.engine = new_engine(book.date_1904)
-        self.must_repeat = False
-        self.arrays: dict[tuple[str, int], list[Area]] = defaultdict(list)  # by sheet and each column that they fill
-        for area in (formula.saved_area for formula in book.formulas.values() if formula.saved_area.size > 1):
-            for column in range(area.left, area.right + 1):
-                self.arrays[area.sheet, column].append(area)
+    def __init__(self, book: Book, expected: dict[Cell, Area], now: datetime.datetime) -> None:
+        self.book, self.result = book, Calculation(book)
+        self.lessons = Lessons(self.result.areas)
+        self.bindings = Bindings(book, self.result.translations, self.result.outcomes)
+        self.evaluator = Evaluator(book, self.bindings, now)
+        self.unknown = AreaIndex(expected)  # results still to come, and those that never will
+        self.causes: dict[Cell, Cell] = {}  # a formula that cannot be calculated → the one to blame
+        self.reads: dict[Cell, list[Area]] = {}
+        self.obstacles = AreaIndex(
+            {area.first: area for area in [*book.merged, *(table.area for table in book.tables.values())]}
+            | {cell: formula.saved_area for cell, formula in book.formulas.items() if formula.kind is Kind.ARRAY}
+        )
 
     def run(self) -> Calculation:
-        bindings = Bindings(self.book, self.result.translations)
-        bindings.register(self.engine)
-        self.result.outcomes = bindings.outcomes
-        now = datetime.datetime.now().astimezone()
-        self.engine.set_deterministic_clock(now, now.isoformat(timespec="seconds")[-6:])
-        for sheet in self.book.sheets:
-            self.engine.add_sheet(_engine_sheet(sheet))
-        self._load_constants()
-        for cell in self.book.formulas:
-            self._set_formula(cell, self._formula(cell))
-        self._evaluate()
-        anchors = {anchor for translation in self.result.translations.values() for anchor in translation.spills_read}
-        unspilled = {anchor for anchor in anchors if self.result.areas[anchor].size == 1}
-        self.learned = Lessons(unspilled, self.lessons.by_element | bindings.given_arrays)
-        self._refuse_engine_failures()
-        self._refuse_blocked_spills()
-        self._refuse_dependents()
-        return self.result
+        formulas, result = self.book.formulas, self.result
+        for cell in sorted(formulas, key=lambda cell: formulas[cell].kind is not Kind.DYNAMIC):  # spills first
+            if cell not in result.areas:
+                self._calculate_with_precedents(cell)
+        areas = {cell: result.areas[cell] for cell in formulas}
+        values = {cell: result.values[cell] for area in areas.values() for cell in area.cells()}
+        return Calculation(self.book, areas, values, result.translations, result.outcomes, result.refused)
 
-    def _load_constants(self) -> None:
-        """In blocks: the engine takes a hundred times longer over one cell at a time."""
-        blocks: dict[tuple[str, int, int], dict[int, Value]] = defaultdict(dict)
-        for cell, value in self.book.constants.items():
-            blocks[cell.sheet, cell.column, cell.row // _BLOCK_ROWS][cell.row] = value
-        for (sheet, column, _), block in blocks.items():
-            for _, run in groupby(enumerate(sorted(block)), lambda pair: pair[1] - pair[0]):
-                rows = [row for _, row in run]
-                values = [[to_engine(block[row])] for row in rows]
-                self.engine.set_values_batch(_engine_sheet(sheet), rows[0], column, values)
+    def read_too_early(self, grown: dict[Cell, Area]) -> bool:
+        """Whether a formula read any part of these spills before it was filled."""
+        to_come = AreaIndex(grown)
+        for cell in self.result.areas if grown else ():
+            if any(any(to_come.owners(area)) for area in self.reads[cell]):
+                return True
+            if cell in to_come:
+                to_come.remove(cell)
+        return False
 
-    def _set_formula(self, cell: Cell, formula: str) -> None:
-        self.engine.set_formula(_engine_sheet(cell.sheet), cell.row, cell.column, formula)
-
-    def _formula(self, cell: Cell) -> str:
-        if cell not in self.result.refused:
-            try:
-                translation = translate(self.book, cell, self.lessons)
-                fz.parse(f"={translation.text}")
-            except UnsupportedFormulaError as fault:
-                self.result.refused[cell] = CellError("#NAME?", str(fault))
-            except (fz.ParserError, fz.TokenizerError, RecursionError):
-                self.result.refused[cell] = CellError(
-                    "#NAME?", "the formula cannot be read: it is malformed or too deep"
-                )
+    def _calculate_with_precedents(self, first: Cell) -> None:
+        """Depth first, on a stack of our own, since a chain can be as long as the book."""
+        stack, waiting = [(first, self._calculate(first))], {first}
+        while stack:
+            cell, steps = stack[-1]
+            needed = next(steps, None)
+            if needed is None:
+                stack.pop()
+                waiting.remove(cell)
+            elif needed in waiting or needed in self.causes:
+                steps.close()
+                self._refuse_dependent(cell, needed)
             else:
-                self._wait_for_arrays(cell, translation)
-                self.result.translations[cell] = translation
-                return f"={translation.text}"
-        code = self.result.refused[cell].code
-        area = self.book.formulas[cell].saved_area
-        return f"={code}" if code == "#SPILL!" or area.size > MAX_SPILL_CELLS else f"={fitted(code, area)}"
+                stack.append((needed, self._calculate(needed)))
+                waiting.add(needed)
 
-    def _wait_for_arrays(self, cell: Cell, translation: Translation) -> None:
-        """Mention the first cell of each array that is read only in part, in a branch that is never taken.
+    def _calculate(self, cell: Cell) -> Generator[Cell, None, None]:
+        """Yield each formula that must be calculated first, then calculate this one."""
+        self.reads[cell] = []
+        computed, kind = self.bindings.computed, self.book.formulas[cell].kind
+        try:
+            while True:
+                translation = self.result.translations[cell] = translate(self.book, cell, self.lessons)
+                for area in dict.fromkeys(translation.reads):
+                    yield from self._wait_for(cell, area)
+                if translation.awaits_spills:
+                    continue
+                self.bindings.begin(cell)
+                rows = self.evaluator.evaluate(cell, translation.text, single=kind is Kind.PLAIN)
+                # Only the first range that was not ready counts: later ones may have been worked out from it.
+                if early := next((area for area in computed.reads if any(self.unknown.owners(area))), None):
+                    self.reads[cell] += computed.reads[: computed.reads.index(early)]
+                    yield from self._wait_for(cell, early)
+                elif self.bindings.given_arrays - self.lessons.by_element:
+                    self.lessons.by_element |= self.bindings.given_arrays
+                else:
+                    break
+            self.reads[cell] += computed.reads
+            if computed.unsupported:
+                raise UnsupportedFormulaError(computed.unsupported)
+            if any(isinstance(item, CellError) and item.code == NOT_IMPLEMENTED for row in rows for item in row):
+                raise UnsupportedFormulaError("the engine cannot calculate this formula")
+        except UnsupportedFormulaError as fault:
+            self._refuse(cell, CellError("#NAME?", str(fault)), cell)
+        else:
+            self._accept(cell, rows)
 
-        Otherwise formualizer may calculate this formula before the array, and leave its dependents stale.
-        """
-        anchors = {
-            area.first
-            for read in set(translation.reads)
-            for column in range(read.left, read.right + 1)
-            for area in self.arrays.get((read.sheet, column), ())
-            if area.top <= read.bottom and read.top <= area.bottom and not read.holds(area.first)
-        }
-        if names := [_engine_address(anchor) for anchor in sorted(anchors - {cell})]:
-            translation.text = f"IF(TRUE,{translation.text},COUNT({','.join(names)}))"
+    def _wait_for(self, cell: Cell, area: Area) -> Iterator[Cell]:
+        self.reads[cell].append(area)
+        for precedent in self.unknown.owners(area):
+            while precedent in self.unknown:  # a second time only if it was refused
+                yield precedent
 
-    def _evaluate(self) -> None:
-        """OFFSET and INDIRECT can read a cell before a spill fills it, so with them we repeat until nothing moves."""
-        result = self.result
-        may_lag = any(translation.builtins & COMPUTE_REFERENCES for translation in result.translations.values())
-        for _ in range(MAX_PASSES):
-            self.engine.evaluate_all()
-            self._repeat_lookups()
-            previous = result.values
-            result.areas = {cell: self._filled_by(cell) for cell in self.book.formulas}
-            result.values = {cell: self._value(cell) for area in result.areas.values() for cell in area.cells()}
-            if not may_lag or result.values == previous:
-                return
-        raise WorkbookError(_UNSETTLED)
+    def _accept(self, cell: Cell, rows: Rows) -> None:
+        formula = self.book.formulas[cell]
+        area = cell.area(len(rows), len(rows[0])) if formula.kind is Kind.DYNAMIC else formula.saved_area
+        if formula.kind is Kind.DYNAMIC and area.size > 1 and (obstacle := self._obstacle(area)):
+            error = self.result.refused[cell] = CellError("#SPILL!", f"its result needs {area.name}, {obstacle}")
+            area, rows = cell.area(), [[CellError(error.code, "")]]
+        if (len(rows), len(rows[0])) != (area.height, area.width):
+            rows = [[element(rows, row, column) for column in range(area.width)] for row in range(area.height)]
+        rows = [[0.0 if item is None else item for item in row] for row in rows]
+        self._fill(area, [item for row in rows for item in row])
+        self.evaluator.store(area, rows)
+        if area.size == 1 and self.result.translations[cell].builtins & SUBTOTALS:
+            self.evaluator.mark_as_subtotal(cell, rows[0][0])
+        self.unknown.remove(cell)
 
-    def _repeat_lookups(self) -> None:
-        """The engine may index a range before the spill that it depends on is filled, and only an edit drops that."""
-        lookups = {
-            cell: translation.text
-            for cell, translation in self.result.translations.items()
-            if translation.builtins & LOOK_UP and any(area.size >= _INDEXED_FROM for area in translation.reads)
-        }
+    def _obstacle(self, area: Area) -> str:
+        if area.bottom > LAST_ROW or area.right > LAST_COLUMN:
+            return "which runs off the sheet"
+        if any(self.obstacles.owners(area)):
+            return "which has merged cells, a table or an array formula"
+        taken = (self.book.constants, self.book.formulas, self.result.values)
+        blocker = next((cell for cell in islice(area.cells(), 1, None) if any(cell in held for held in taken)), None)
+        return f"but {blocker.name} is in the way" if blocker else ""
 
-        def answers() -> list[Value]:
-            return [self._value(member) for cell in lookups for member in self._filled_by(cell).cells()]
+    def _fill(self, area: Area, values: list[Value]) -> None:
+        if len(self.result.values) + area.size > MAX_CELLS:
+            raise WorkbookError(f"the formulas fill more than the limit of {MAX_CELLS:,} cells")
+        self.result.areas[area.first] = area
+        self.result.values.update(zip(area.cells(), values, strict=True))
 
-        for _ in range(MAX_PASSES):
-            before = answers()
-            for cell, text in lookups.items():
-                self._set_formula(cell, f"={text}")
-            self.engine.evaluate_all()
-            if answers() == before:
-                return
-        raise WorkbookError(_UNSETTLED)
-
-    def _filled_by(self, cell: Cell) -> Area:
-        if self.book.formulas[cell].kind is Kind.PLAIN:
-            return cell.area()
-        spill = self.engine.inspect_cell(_engine_address(cell)).cell.spill
-        return Area.parse(cell.sheet, spill.extent.rpartition("!")[2]) if spill and spill.extent else cell.area()
-
-    def _value(self, cell: Cell) -> Value:
-        value = from_engine(self.engine.get_value(_engine_sheet(cell.sheet), cell.row, cell.column))
-        return 0.0 if value is None else value
-
-    def _refuse(self, cell: Cell, code: str, reason: str) -> None:
-        if cell not in self.result.refused:
-            self.result.refused[cell] = CellError(code, reason)
-            self.must_repeat = True
-
-    def _refuse_engine_failures(self) -> None:
-        for cell, area in self.result.areas.items():
-            codes = {value.code for value in map(self.result.values.get, area.cells()) if isinstance(value, CellError)}
-            if CIRCULAR in codes:
-                self._refuse(cell, "#REF!", "it is part of a circular reference, or depends on one")
-            elif NOT_IMPLEMENTED in codes:
-                self._refuse(cell, "#NAME?", "the engine cannot calculate this formula, or one that it depends on")
-            elif "#SPILL!" in codes and cell in self.result.translations and self._result_size(cell) > MAX_SPILL_CELLS:
-                self._refuse(cell, "#NUM!", f"the engine fills at most {MAX_SPILL_CELLS:,} cells from one formula")
-
-    def _result_size(self, cell: Cell) -> float:
-        """The engine says #SPILL! both when a spill is blocked and when it is too large."""
-        text = self.result.translations[cell].text
-        self._set_formula(cell, f"=ROWS({text})*COLUMNS({text})")
-        size = self.engine.evaluate_cell(_engine_sheet(cell.sheet), cell.row, cell.column)
-        self._set_formula(cell, f"={text}")
-        return size if isinstance(size, int | float) else 0
-
-    def _refuse_dependents(self) -> None:
+    def _refuse_dependent(self, cell: Cell, precedent: Cell) -> None:
         """Otherwise IFERROR or COUNT further on would turn our lack of an answer into a plausible number."""
-        refused = self.result.refused
-        sheets = {_engine_sheet(sheet): sheet for sheet in self.book.sheets}
-        waiting = [(cell, cell) for cell, error in refused.items() if error.code != "#SPILL!"]
-        while waiting:
-            source, cause = waiting.pop()
-            for member in {*self.result.areas[source].cells(), *self.book.formulas[source].saved_area.cells()}:
-                report = self.engine.dependents(_engine_address(member), max_results=_NO_LIMIT, max_work=_NO_LIMIT)
-                for dependent in report.dependents:
-                    sheet, name = split_sheet(dependent.cell)
-                    cell = Cell.parse(sheets[str(sheet)], name)
-                    if cell in self.book.formulas and cell not in refused:
-                        self._refuse(cell, refused[cause].code, f"it depends on {cause}, which cannot be calculated")
-                        waiting.append((cell, cause))
+        cause = self.causes.get(precedent, cell)
+        error = self.result.refused.get(cause, _CIRCULAR)
+        if error is not _CIRCULAR:
+            error = CellError(error.code, f"it depends on {cause}, which cannot be calculated")
+        self._refuse(cell, error, cause)
 
-    def _refuse_blocked_spills(self) -> None:
-        obstacles = [*self.book.merged, *(table.area for table in self.book.tables.values())]
-        for cell, area in self.result.areas.items():
-            if area.size > 1 and self.book.formulas[cell].kind is Kind.DYNAMIC and any(map(area.overlaps, obstacles)):
-                self._refuse(cell, "#SPILL!", f"its result needs {area.name}, which has merged cells or a table")
-
-
-def _engine_sheet(sheet: str) -> str:
-    """The engine starts with a Sheet1, which would shadow a sheet1."""
-    return "Sheet1" if sheet.lower() == "sheet1" else sheet
-
-
-def _engine_address(cell: Cell) -> str:
-    return quoted(_engine_sheet(cell.sheet), "'") + f"!{cell.name}"
+    def _refuse(self, cell: Cell, error: CellError, cause: Cell) -> None:
+        self.result.refused[cell], self.causes[cell] = error, cause
+        self.result.outcomes.pop(cell, None)
+        area = self.book.formulas[cell].saved_area
+        self._fill(area, [CellError(error.code, "")] * area.size)

@@ -47,9 +47,20 @@ CONDITIONALS = _names("IF IFERROR IFNA")
 # …and for the operands of any arithmetic inside these.
 NO_ARRAY_ARITHMETIC = CONDITIONALS | ELEMENTWISE | _names("AND AVERAGE CHOOSE COUNT MAX MEDIAN MIN OR PRODUCT SUM")
 
-SKIP_HIDDEN_ROWS = _names("SUBTOTAL AGGREGATE")
-COMPUTE_REFERENCES = _names("OFFSET INDIRECT")
-LOOK_UP = _names("HLOOKUP LOOKUP MATCH VLOOKUP XLOOKUP XMATCH")
+SUBTOTALS = _names("SUBTOTAL AGGREGATE")
+# These ask where their first argument is, and not what it holds.
+LOCATE = _names("COLUMN COLUMNS OFFSET ROW ROWS")
+# These read their third argument as far as the first reaches, whatever its own size.
+STRETCH = _names("AVERAGEIF SUMIF")
+# These go through a range where it lies, without making an array of it.
+SCAN = LOCATE | _names("""
+    AVERAGE AVERAGEIF AVERAGEIFS COUNT COUNTA COUNTIF COUNTIFS HLOOKUP INDEX MATCH MAX MIN SUM SUMIF SUMIFS VLOOKUP
+    XLOOKUP XMATCH
+""")
+# These make an array of as many rows and columns as their first two arguments say.
+GENERATE = _names("RANDARRAY SEQUENCE")
+# These would describe the engine's sheets, which hold no formulas and are not the workbook's.
+INSPECT = _names("CELL FORMULATEXT ISFORMULA SHEET SHEETS")
 
 
 def wants_single_value(name: str, position: int) -> bool:

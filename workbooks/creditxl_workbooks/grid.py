@@ -3,9 +3,10 @@
 import datetime
 import re
 from collections.abc import Iterator
+from functools import cache
 from typing import NamedTuple, Self
 
-from xlsxwriter.utility import quote_sheetname, xl_cell_to_rowcol, xl_rowcol_to_cell
+from xlsxwriter.utility import quote_sheetname, xl_cell_to_rowcol, xl_col_to_name
 
 from creditxl_udfs import CellError
 
@@ -15,7 +16,17 @@ LAST_COLUMN = 16_384
 Value = float | str | bool | CellError | None
 Rows = list[list[Value]]
 
-_CELL_NAME = re.compile(r"[A-Z]{1,3}[1-9]\d*")
+_CELL_NAME = re.compile(r"([A-Z]{1,3})([1-9]\d*)")
+
+
+@cache
+def column_number(letters: str) -> int:
+    return xl_cell_to_rowcol(f"{letters}1")[1] + 1
+
+
+@cache
+def column_letters(number: int) -> str:
+    return xl_col_to_name(number - 1)
 
 
 class Cell(NamedTuple):
@@ -27,16 +38,16 @@ class Cell(NamedTuple):
 
     @classmethod
     def parse(cls, sheet: str, name: str) -> Self:
-        if not _CELL_NAME.fullmatch(name):
+        if not (match := _CELL_NAME.fullmatch(name)):
             raise ValueError(f"{name!r} is not a cell")
-        row, column = xl_cell_to_rowcol(name)
-        if row >= LAST_ROW or column >= LAST_COLUMN:
+        row, column = int(match[2]), column_number(match[1])
+        if row > LAST_ROW or column > LAST_COLUMN:
             raise ValueError(f"{name} lies outside the sheet")
-        return cls(sheet, row + 1, column + 1)
+        return cls(sheet, row, column)
 
     @property
     def name(self) -> str:
-        return xl_rowcol_to_cell(self.row - 1, self.column - 1)
+        return f"{column_letters(self.column)}{self.row}"
 
     def area(self, height: int = 1, width: int = 1) -> "Area":
         return Area(self.sheet, self.row, self.column, self.row + height - 1, self.column + width - 1)
@@ -65,6 +76,10 @@ class Area(NamedTuple):
         return Cell(self.sheet, self.top, self.left)
 
     @property
+    def last(self) -> Cell:
+        return Cell(self.sheet, self.bottom, self.right)
+
+    @property
     def height(self) -> int:
         return self.bottom - self.top + 1
 
@@ -78,8 +93,7 @@ class Area(NamedTuple):
 
     @property
     def name(self) -> str:
-        last = Cell(self.sheet, self.bottom, self.right)
-        return last.name if self.size == 1 else f"{self.first.name}:{last.name}"
+        return self.first.name if self.size == 1 else f"{self.first.name}:{self.last.name}"
 
     def cells(self) -> Iterator[Cell]:
         for row in range(self.top, self.bottom + 1):

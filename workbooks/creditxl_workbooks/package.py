@@ -1,7 +1,6 @@
 """The zip of XML parts that a workbook is, read within limits and written without loss."""
 
 import io
-import lzma
 import posixpath
 import zipfile
 import zlib
@@ -13,14 +12,15 @@ from urllib.parse import unquote
 from lxml import etree
 
 from creditxl_workbooks.errors import WorkbookError
+from creditxl_workbooks.limits import MAX_MARKUP, MAX_MEGABYTES, MAX_PARTS
 
 Element = Any  # lxml ships no types
 
-MAX_MEGABYTES = 100
 _MAX_BYTES = MAX_MEGABYTES * 2**20
 _SAVE_AS = "save it from Excel as .xlsx"
 _COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
-_ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, ValueError, NotImplementedError)
+_ZIP_ENTRY = b"PK\x01\x02"
+_ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, EOFError, OSError, ValueError, NotImplementedError)
 
 
 class Link(NamedTuple):
@@ -33,6 +33,8 @@ class Package:
 
     def __init__(self, content: bytes) -> None:
         _require_zip(content)
+        if content.count(_ZIP_ENTRY) > MAX_PARTS:
+            raise WorkbookError(f"the workbook has more than the limit of {MAX_PARTS:,} parts")
         try:
             with zipfile.ZipFile(io.BytesIO(content)) as archive:
                 entries = archive.infolist()
@@ -40,6 +42,8 @@ class Package:
                     raise WorkbookError(f"the workbook unpacks to more than the limit of {MAX_MEGABYTES} MB")
                 if any(entry.flag_bits & 1 for entry in entries):
                     raise WorkbookError("the file is encrypted; save a copy without a password")
+                if any(entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for entry in entries):
+                    raise WorkbookError(f"the file is not compressed as Excel would; {_SAVE_AS}")  # nor within bounds
                 # Asking for the declared size keeps an entry that lies about it within the limit.
                 self.parts = {entry.filename: archive.open(entry).read(entry.file_size + 1) for entry in entries}
         except _ZIP_FAULTS as fault:
@@ -49,6 +53,8 @@ class Package:
     def xml(self, part: str) -> Element:
         if part not in self.parts:
             raise WorkbookError(f"the workbook is corrupt ({part} is missing)")
+        if self.parts[part].count(b"<") + self.parts[part].count(b"=") > MAX_MARKUP:
+            raise WorkbookError(f"{part} has more than the limit of {MAX_MARKUP:,} XML tags and attributes")
         try:
             root = etree.fromstring(self.parts[part], etree.XMLParser(resolve_entities=False, no_network=True))
         except etree.XMLSyntaxError as fault:
@@ -71,7 +77,7 @@ class Package:
         return links
 
     def linked(self, part: str, kind: str) -> list[str]:
-        return [link.part for link in self.links(part).values() if link.kind == kind]
+        return list(dict.fromkeys(link.part for link in self.links(part).values() if link.kind == kind))
 
     def workbook_part(self) -> str:
         main = next(iter(self.linked("", "officeDocument")), "")

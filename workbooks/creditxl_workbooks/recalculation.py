@@ -87,8 +87,10 @@ def evaluate(formula: str) -> Results:
     cell = Cell("Sheet1", 1, 1)
     book = Book({cell.sheet: ""}, formulas={cell: Formula(text, Kind.DYNAMIC, cell.area(), cell)})
     with contextlib.suppress(UnsupportedFormulaError):  # the calculation reports it
-        if reads := translate(book, cell, Lessons()).reads:
-            raise WorkbookError(f"there is no workbook to read {reads[0].name} from; type the values, as in {{1;5;10}}")
+        translation = translate(book, cell, Lessons())
+        if translation.reads or translation.builtins & {"INDIRECT", "OFFSET"}:
+            cells = translation.reads[0].name if translation.reads else "cells"
+            raise WorkbookError(f"there is no workbook to read {cells} from; type the values, as in {{1;5;10}}")
     return Results(calculate(book))
 
 

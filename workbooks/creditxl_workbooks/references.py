@@ -1,18 +1,21 @@
 """The areas that A1-style and table references stand for."""
 
 import re
-
-from xlsxwriter.utility import xl_cell_to_rowcol
+from functools import lru_cache
 
 from creditxl_workbooks.book import Book, Table
 from creditxl_workbooks.errors import UnsupportedFormulaError
-from creditxl_workbooks.grid import LAST_COLUMN, LAST_ROW, Area, Cell
+from creditxl_workbooks.grid import LAST_COLUMN, LAST_ROW, Area, Cell, column_letters, column_number
+from creditxl_workbooks.limits import MAX_RANGE_CELLS
+from creditxl_workbooks.values import quoted
 
+RANGE_TOO_LARGE = f"it makes an array of more than the limit of {MAX_RANGE_CELLS:,} cells"
 _QUALIFIED = re.compile(r"(?:'((?:[^']|'')+)'|((?:\[\d+\])?[^'!\[]*))!(.+)", re.DOTALL)
 _CORNER = re.compile(r"(?:(\$?)([A-Z]{1,3}))?(?:(\$?)([1-9]\d*))?")
 _TABLE_ITEM = re.compile(r"\[((?:'.|[^\[\]'])*)\]", re.DOTALL)
 
 
+@lru_cache(maxsize=4096)
 def split_sheet(reference: str) -> tuple[str | None, str]:
     """`'Q1 data'!A1` is ("Q1 data", "A1")."""
     match = _QUALIFIED.fullmatch(reference)
@@ -21,6 +24,17 @@ def split_sheet(reference: str) -> tuple[str | None, str]:
     return (match[1] or match[2]).replace("''", "'"), match[3]
 
 
+@lru_cache(maxsize=4096)
+def address(area: Area) -> str:
+    """With its sheet, and with whole columns or rows as such, which the engine reads only as far as they are used."""
+    if area.height == LAST_ROW:
+        name = f"{column_letters(area.left)}:{column_letters(area.right)}"
+    else:
+        name = f"{area.top}:{area.bottom}" if area.width == LAST_COLUMN else area.name
+    return quoted(area.sheet, "'") + f"!{name}"
+
+
+@lru_cache(maxsize=4096)
 def a1_area(sheet: str, text: str, down: int, across: int) -> Area | None:
     """The area of `B2`, `B$2:C9`, `B:C` or `2:9` with its relative parts moved, or None for any other text."""
     corners = text.upper().split(":")
@@ -30,7 +44,7 @@ def a1_area(sheet: str, text: str, down: int, across: int) -> Area | None:
         if not corner or not match:
             return None
         if match[2]:
-            column = xl_cell_to_rowcol(f"{match[2]}1")[1]
+            column = column_number(match[2]) - 1
             if column >= LAST_COLUMN:
                 return None
             columns.append((column + (0 if match[1] else across)) % LAST_COLUMN + 1)

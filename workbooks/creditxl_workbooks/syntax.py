@@ -2,27 +2,28 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 import formualizer as fz
 
 from creditxl_workbooks.errors import UnsupportedFormulaError
+from creditxl_workbooks.limits import MAX_FORMULA_LETTERS
 
+TOO_LONG = f"with its names spelled out, the formula is longer than the limit of {MAX_FORMULA_LETTERS:,} characters"
 MAX_NESTING = 100  # Excel allows 64 levels of functions
+_OPERATORS = frozenset((*"+-*/^&%=<>:,#@", "<=", ">=", "<>"))
 _FILE_PREFIXES = re.compile(r"^(_xl(fn|ws|udf|l|pm)\.)+", re.IGNORECASE)
 
 
-@dataclass(frozen=True)
-class Atom:
+class Atom(NamedTuple):
     """A token other than a bracket or a separator; an array constant counts as one."""
 
     text: str
     is_reference: bool = False
 
 
-@dataclass(frozen=True)
-class Call:
+class Call(NamedTuple):
     """A function call or, with no name, a pair of brackets."""
 
     name: str
@@ -32,6 +33,7 @@ class Call:
 Expression = tuple[Atom | Call, ...]
 
 
+@lru_cache(maxsize=1024)
 def bare_name(saved: str) -> str:
     """`[1]!NAME`, `'C:\\x\\creditxl.xlam'!NAME`, `_xludf.NAME` and `name` are all NAME."""
     return _FILE_PREFIXES.sub("", saved.rpartition("!")[2]).upper()
@@ -39,6 +41,8 @@ def bare_name(saved: str) -> str:
 
 @lru_cache(maxsize=1024)
 def parse(formula: str) -> Expression:
+    if len(formula) > MAX_FORMULA_LETTERS:
+        raise UnsupportedFormulaError(TOO_LONG)
     try:
         tokens = iter(fz.tokenize(f"={formula}").tokens())
     except fz.TokenizerError as fault:
@@ -52,26 +56,27 @@ def _arguments(tokens: Iterator[fz.Token], depth: int) -> tuple[Expression, ...]
     arguments: list[list[Atom | Call]] = [[]]
     after_value = False
     for token in tokens:
-        kind, subtype = str(token.token_type), str(token.subtype)
-        if kind == "Whitespace":
+        text = token.value  # most tokens are known by their text, which is quicker to ask for than their type
+        if text.isspace():
             continue
-        is_value = kind == "Operand" or subtype == "Open"
+        if text in (")", "}"):
+            break
+        if text == "," and depth:
+            arguments.append([])
+            after_value = False
+            continue
+        if text == ";":
+            raise UnsupportedFormulaError("separate arguments with commas, and write decimals with a point")
+        is_value = text not in _OPERATORS
         if after_value and is_value:
-            raise UnsupportedFormulaError(f"the engine expects a comma or an operator before {token.value}")
+            raise UnsupportedFormulaError(f"the engine expects a comma or an operator before {text}")
         after_value = is_value
-        match kind, subtype:
-            case _, "Close":
-                break
-            case "Array", "Open":
-                arguments[-1].append(_array_constant(tokens))
-            case _, "Open":
-                arguments[-1].append(Call(bare_name(token.value[:-1]), _arguments(tokens, depth + 1)))
-            case "Sep", "Arg" if depth and token.value == ",":
-                arguments.append([])
-            case _ if token.value == ";":
-                raise UnsupportedFormulaError("separate arguments with commas, and write decimals with a point")
-            case _:
-                arguments[-1].append(Atom(token.value, is_reference=subtype == "Range"))
+        if text == "{":
+            arguments[-1].append(_array_constant(tokens))
+        elif text.endswith("("):
+            arguments[-1].append(Call(bare_name(text[:-1]), _arguments(tokens, depth + 1)))
+        else:
+            arguments[-1].append(Atom(text, is_value and token.subtype == fz.TokenSubType.Range))
     return tuple(map(tuple, arguments))
 
 

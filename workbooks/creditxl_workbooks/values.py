@@ -6,9 +6,8 @@ from typing import Any
 import formualizer as fz
 
 from creditxl_udfs import CellError
-from creditxl_workbooks.grid import Rows, to_serial
+from creditxl_workbooks.grid import Rows, Value, to_serial
 
-CIRCULAR = "#CIRC!"
 NOT_IMPLEMENTED = "#N/IMPL!"
 _CODES = {
     "Div": "#DIV/0!",
@@ -20,10 +19,10 @@ _CODES = {
     "Value": "#VALUE!",
     "Spill": "#SPILL!",
     "Calc": "#CALC!",
-    "Circ": CIRCULAR,
     "NImpl": NOT_IMPLEMENTED,
 }
 _KINDS = {code: kind for kind, code in _CODES.items()}
+_ALIKE = frozenset((float, str, bool, type(None)))  # on both sides
 
 
 def new_engine(date_1904: bool = False) -> fz.Workbook:
@@ -37,7 +36,7 @@ def new_engine(date_1904: bool = False) -> fz.Workbook:
 
 def to_engine(value: Any, date_1904: bool = False) -> Any:
     if isinstance(value, list):
-        return [to_engine(item, date_1904) for item in value]
+        return [item if type(item) in _ALIKE else to_engine(item, date_1904) for item in value]
     if isinstance(value, CellError):
         return fz.LiteralValue.error(_KINDS.get(value.code, "Value"), None)
     return to_serial(value, date_1904) if isinstance(value, datetime.date) else value
@@ -45,8 +44,7 @@ def to_engine(value: Any, date_1904: bool = False) -> Any:
 
 def from_engine(value: Any) -> Any:
     if isinstance(value, list):
-        spare = value.count(None) == len(value)  # as most rows of a paste area are
-        return value if spare else [from_engine(item) for item in value]
+        return [item if type(item) in _ALIKE else from_engine(item) for item in value]
     if isinstance(value, dict):
         return CellError(_CODES.get(value.get("kind", ""), NOT_IMPLEMENTED), "")
     return float(value) if type(value) is int else value
@@ -60,6 +58,13 @@ def element(rows: Rows, row: int, column: int) -> Any:
     """Excel's stretching of an array: a single row or column repeats, and past the end is #N/A."""
     row, column = (row if len(rows) > 1 else 0), (column if len(rows[0]) > 1 else 0)
     return rows[row][column] if row < len(rows) and column < len(rows[0]) else CellError("#N/A", "")
+
+
+def literal(value: Value) -> str:
+    """A value as it would be typed into a formula."""
+    if isinstance(value, CellError):
+        return value.code
+    return quoted(value) if isinstance(value, str) else repr(value).upper()
 
 
 def quoted(text: str, mark: str = '"') -> str:

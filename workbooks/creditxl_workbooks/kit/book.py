@@ -6,7 +6,6 @@ from functools import cached_property
 
 import xlsxwriter
 
-from creditxl_workbooks.engine import MAX_SPILL_CELLS
 from creditxl_workbooks.kit import style
 from creditxl_workbooks.kit.page import Page
 from creditxl_workbooks.kit.ranges import Range
@@ -61,8 +60,6 @@ class Book:
         """
         headers = () if isinstance(columns, int) else tuple(columns)
         width = columns if isinstance(columns, int) else len(columns)
-        if rows * width > MAX_SPILL_CELLS:
-            raise ValueError(f"{name} has more than {MAX_SPILL_CELLS:,} cells")
         notes = self._room(f"{name}: {function}", 2 if at else rows + 2, width)
         area = at.part(0, 0, rows, width) if at else notes.part(2, 0, rows, width)
         page = next(sheet.page for sheet in self._sheets if sheet.page.name == at.sheet) if at else self._workings
