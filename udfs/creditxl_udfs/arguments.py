@@ -3,6 +3,7 @@
 `Maturity` hands the function one float at a time; `Maturity[Floats]` hands it all of a range's at once.
 """
 
+from dataclasses import replace
 from typing import Annotated, Any
 
 from typing_extensions import TypeVar
@@ -25,6 +26,8 @@ RECOVERY = Number("Fraction recovered in default: 0.4 is 40%", at_least=0, at_mo
 COUPON = Number("Coupon a year, per unit of face: 0.05 is 5%", at_least=0, below=1, quoted_in=("%", "bp"))
 HAZARD = Number("Default intensity a year: 0.02 is 2%", at_least=0, at_most=10, quoted_in=("%", "bp"))
 CORRELATION = Number("Correlation, from -1 to 1", at_least=-1, at_most=1, quoted_in=("%",))
+SPEED = Number("Speed at which the short rate reverts to theta, a year", at_least=0, at_most=100)
+RATE_VOL = Number("Volatility of the short rate: 0.01 is 100 bp a year", at_least=0, at_most=0.5, quoted_in=("%", "bp"))
 SEED = Count("Seed of the random numbers: the same seed gives the same result", at_least=0, at_most=2**32 - 1)
 PATHS = Count("Number of simulated paths", at_least=100, at_most=1_000_000)
 
@@ -58,9 +61,17 @@ Rate = Annotated[N, RATE]
 AssetVol = Annotated[N, ASSET_VOL]
 CdsSpread = Annotated[N, CDS_SPREAD]
 Recovery = Annotated[N, RECOVERY]
+# A spread says nothing of the hazard when nothing is lost.
+PartialRecovery = Annotated[N, replace(RECOVERY, at_most=None, below=1)]
 Coupon = Annotated[N, COUPON]
 Hazard = Annotated[N, HAZARD]
 Correlation = Annotated[N, CORRELATION]
 Frequency = Annotated[int, FREQUENCY]
 Seed = Annotated[int, SEED]  # make it the last argument, or default it to 0: a skipped argument may arrive as 0
 Paths = Annotated[int, PATHS]
+
+# Vasicek's short rate
+ShortRate = Annotated[Rate, "Today's riskless short rate: 0.05 is 5%"]
+Kappa = Annotated[float, SPEED]
+Theta = Annotated[Rate, "Level to which the short rate reverts: 0.06 is 6%"]
+RateVol = Annotated[float, RATE_VOL]

@@ -5,14 +5,14 @@ from typing import Annotated, Any
 from creditxl_core.arrays import Floats
 from creditxl_core.hazard import affine_fit
 from creditxl_core.hazard.affine import DYNAMICS, MAX_FACTORS, AffineModel
-from creditxl_udfs.arguments import MAX_VOLATILITY, RATE, Maturity
+from creditxl_udfs.arguments import MAX_VOLATILITY, RATE, SPEED, Maturity, PartialRecovery
 from creditxl_udfs.cells import Rows, Spill, UnreadableError, is_blank
 from creditxl_udfs.free_parameters import FreeNames, Names, StartValues, Values, choose
-from creditxl_udfs.hazard_fits import LARGEST_MISS, SPEED, PartialRecovery, ZeroSpreads, spread_fit_table
 from creditxl_udfs.kinds import Count, Number
 from creditxl_udfs.ranges import Params
 from creditxl_udfs.readers.curves import Curve
 from creditxl_udfs.registry import worksheet_function
+from creditxl_udfs.spread_fits import LARGEST_MISS, ZeroSpreads, spread_fit_table
 
 _NUMBERS = range(1, MAX_FACTORS + 1)
 _LEVEL = Number("", at_least=0, at_most=5, quoted_in=("bp",))

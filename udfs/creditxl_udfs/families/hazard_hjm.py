@@ -12,14 +12,25 @@ from creditxl_core.hazard.defaultable_hjm import Volatilities
 from creditxl_core.hazard.hjm_simulation import RULES, Market, Scenarios, simulate
 from creditxl_core.market.bonds_risky import RecoveryRule
 from creditxl_core.market.curves import DiscountCurve
-from creditxl_udfs.arguments import CORRELATION, MATURITY, Hazard, Maturity, Paths, Recovery, Seed
+from creditxl_udfs.arguments import (
+    CORRELATION,
+    MATURITY,
+    RATE_VOL,
+    SPEED,
+    Hazard,
+    Maturity,
+    PartialRecovery,
+    Paths,
+    Recovery,
+    Seed,
+)
 from creditxl_udfs.cells import Spill, require
-from creditxl_udfs.hazard_fits import RATE_VOL, SPEED, PartialRecovery, ZeroSpreads
 from creditxl_udfs.kinds import Choice, Count, Number, Years
 from creditxl_udfs.ranges import Params, Series
 from creditxl_udfs.readers.curves import Curve
 from creditxl_udfs.readers.spread_curves import SPREAD, ObservedSpreads
 from creditxl_udfs.registry import worksheet_function
+from creditxl_udfs.spread_fits import ZeroSpreads
 
 MAX_PRICE_MOVES = 3e8  # bond prices moved in one call
 MAX_KEPT_PRICES = 5e6  # bond prices kept at the horizon

@@ -6,13 +6,24 @@ from typing import Annotated
 from creditxl_core.arrays import Floats
 from creditxl_core.hazard import madan_unal_2000 as model
 from creditxl_core.market.vasicek import Vasicek
-from creditxl_udfs.arguments import ASSET_VOL, CORRELATION, Correlation, Maturity, Rate, Recovery
+from creditxl_udfs.arguments import (
+    ASSET_VOL,
+    CORRELATION,
+    Correlation,
+    Kappa,
+    Maturity,
+    PartialRecovery,
+    RateVol,
+    Recovery,
+    ShortRate,
+    Theta,
+)
 from creditxl_udfs.cells import Spill
 from creditxl_udfs.free_parameters import FreeNames, Names, StartValues, Values, choose
-from creditxl_udfs.hazard_fits import LARGEST_MISS, RATE_VOL, SPEED, PartialRecovery, ZeroSpreads, spread_fit_table
 from creditxl_udfs.kinds import Number
 from creditxl_udfs.ranges import Params
 from creditxl_udfs.registry import worksheet_function
+from creditxl_udfs.spread_fits import LARGEST_MISS, ZeroSpreads, spread_fit_table
 
 _HAZARD_TODAY, _FALLS_UNTIL = "hazard today", "survival falls until"
 _OTHER_ROWS = (_HAZARD_TODAY, _FALLS_UNTIL, LARGEST_MISS)
@@ -40,10 +51,6 @@ HazardParams = Annotated[
     ),
 ]
 TreasuryRecovery = Annotated[Recovery[Floats], _OF_TREASURY]
-ShortRate = Annotated[Rate, "Today's riskless short rate: 0.05 is 5%"]
-Kappa = Annotated[float, SPEED]
-Theta = Annotated[Rate, "Level to which the short rate reverts: 0.06 is 6%"]
-RateVol = Annotated[float, RATE_VOL]
 Start = Annotated[
     Values,
     StartValues(

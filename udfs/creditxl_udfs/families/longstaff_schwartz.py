@@ -7,9 +7,8 @@ from creditxl_core.market.vasicek import Vasicek
 from creditxl_core.structural import zhou
 from creditxl_core.structural.black_cox import BlackCox
 from creditxl_core.structural.longstaff_schwartz import LongstaffSchwartz
-from creditxl_udfs.arguments import AssetVol, Correlation, Maturity, Rate
+from creditxl_udfs.arguments import AssetVol, Correlation, Kappa, Maturity, Rate, RateVol, ShortRate, Theta
 from creditxl_udfs.families.zhou import W0, W1, DiffusionVol, JumpMean, JumpRate, JumpVol, LimitedLiability, ValueRatio
-from creditxl_udfs.hazard_fits import RATE_VOL, SPEED
 from creditxl_udfs.kinds import Number
 from creditxl_udfs.registry import worksheet_function
 
@@ -19,10 +18,6 @@ Writedown = Annotated[
 BarrierGrowth = Annotated[
     Rate, "Rate at which the default threshold grows, plus any payout from the assets; 0 if blank"
 ]
-ShortRate = Annotated[Rate, "Today's riskless short rate: 0.05 is 5%"]
-Kappa = Annotated[float, SPEED]
-Theta = Annotated[Rate, "Level to which the short rate reverts: 0.06 is 6%"]
-RateVol = Annotated[float, RATE_VOL]
 RateCorrelation = Annotated[Correlation, "Correlation of the firm's assets with the short rate, from -1 to 1"]
 
 _MAX_CELLS = 1_000  # about a minute, if each is a firm of its own

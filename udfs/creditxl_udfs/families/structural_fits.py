@@ -9,9 +9,9 @@ from creditxl_core.market.vasicek import Vasicek
 from creditxl_core.structural import spread_fits
 from creditxl_core.structural.spread_fits_search import CurveModel, calibrate
 from creditxl_core.structural.zhou import DefaultTiming
-from creditxl_udfs.arguments import ASSET_VOL, CORRELATION, RATE, Rate
+from creditxl_udfs.arguments import ASSET_VOL, CORRELATION, RATE, Kappa, Rate, RateVol, ShortRate, Theta
 from creditxl_udfs.cells import Rows, Spill, UnreadableError, word
-from creditxl_udfs.families.longstaff_schwartz import Kappa, RateVol, ShortRate, Theta, Writedown
+from creditxl_udfs.families.longstaff_schwartz import Writedown
 from creditxl_udfs.families.merton import Leverage
 from creditxl_udfs.families.variance_gamma import NU, THETA
 from creditxl_udfs.families.zhou import (
@@ -26,10 +26,10 @@ from creditxl_udfs.families.zhou import (
     ValueRatio,
 )
 from creditxl_udfs.free_parameters import FreeNames, Names, StartValues, Values, choose
-from creditxl_udfs.hazard_fits import LARGEST_MISS, ZeroSpreads, spread_fit_table
 from creditxl_udfs.kinds import Number
 from creditxl_udfs.readers.spread_curves import ObservedSpreads
 from creditxl_udfs.registry import worksheet_function
+from creditxl_udfs.spread_fits import LARGEST_MISS, ZeroSpreads, spread_fit_table
 
 
 def _kinds(**arguments: Any) -> dict[str, Number]:

@@ -1,25 +1,17 @@
-"""What the worksheet functions of the hazard-rate models share."""
+"""What every fit to a curve of zero-coupon spreads shares, structural or hazard-rate."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Annotated, Any
 
 import numpy as np
 
 from creditxl_core.numerics.least_squares import Fit
-from creditxl_udfs.arguments import RECOVERY, N
 from creditxl_udfs.cells import Spill
 from creditxl_udfs.fits import fit_table
-from creditxl_udfs.kinds import Number
 from creditxl_udfs.readers.spread_curves import ObservedSpreads, SpreadCurve
 
 LARGEST_MISS = "largest miss"
 
-SPEED = Number("Speed at which the short rate reverts to theta, a year", at_least=0, at_most=100)
-RATE_VOL = Number("Volatility of the short rate: 0.01 is 100 bp a year", at_least=0, at_most=0.5, quoted_in=("%", "bp"))
-
-# A spread says nothing of the hazard when nothing is lost.
-PartialRecovery = Annotated[N, replace(RECOVERY, at_most=None, below=1)]
 ZeroSpreads = Annotated[
     SpreadCurve, "Rows of maturity (years or a tenor) and zero-coupon spread, continuously compounded: 0.012 is 120 bp"
 ]
