@@ -19,6 +19,7 @@ import llvmlite
 import numba
 import numpy as np
 from numba.core import caching, compiler, serialize
+from numba.core.runtime import rtsys
 from numba.misc.appdirs import user_cache_dir
 
 _IMPORT = re.compile(r"^[ \t]*(?:from ([\w.]+) )?import (\([^)]*\)|.*)", re.MULTILINE)
@@ -36,7 +37,7 @@ class KernelCache(caching.NullCache):  # type: ignore[misc]
         self._edition = _edition(root, self._source, self._source.stat().st_mtime_ns)
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        context.refresh()
+        rtsys.initialize(context)  # all that compiled code needs; context.refresh() would import the whole compiler
         for path in self._paths(signature, context):
             with suppress(OSError):
                 content = path.read_bytes()
