@@ -2,6 +2,7 @@ import mpmath
 import numpy as np
 import pytest
 
+from creditxl_core.numerics import normal
 from creditxl_core.structural import merton
 from creditxl_udfs import call
 from support import reference
@@ -37,3 +38,14 @@ def test_spreads_are_never_negative_and_rise_with_leverage_and_volatility():
 
 def test_only_total_variance_matters():
     assert 4 * merton.spread(0.7, 0.2, 4.0) == pytest.approx(merton.spread(0.7, 0.4, 1.0), rel=1e-13)
+
+
+def test_a_firm_has_the_same_bits_alone_or_among_many():
+    firms = np.random.default_rng(2).uniform((0.05, 0.05, 0.1), (3, 1, 20), (600, 3))
+    assert merton.spread(*firms.T).tolist() == [merton.spread(*firm).item() for firm in firms]
+
+
+def test_mills_ratio_is_exact_to_rounding():
+    with mpmath.workdps(50):
+        for x in [*np.linspace(-3, 40, 87).tolist(), 1e-9, 1e3, 1e8]:
+            assert normal.mills_ratio(x) == pytest.approx(float(mpmath.ncdf(-x) / mpmath.npdf(x)), rel=2e-15, abs=0)

@@ -13,7 +13,7 @@ from creditxl_core.arrays import Floats, elementwise
 from creditxl_core.numerics import normal
 from creditxl_core.numerics.jit import kernel
 
-_TAIL = 20.0  # beyond this, N(−d₁) nears underflow
+_BLOCK = 256  # firms worked on at once, to stay in the processor's cache
 
 
 def spread(leverage: ArrayLike, asset_vol: ArrayLike, maturity: ArrayLike, rate: ArrayLike = 0.0) -> Floats:
@@ -24,22 +24,32 @@ def spread(leverage: ArrayLike, asset_vol: ArrayLike, maturity: ArrayLike, rate:
 @kernel
 def _spreads(leverage: Floats, asset_vol: Floats, maturity: Floats, rate: Floats) -> Floats:
     spreads = np.empty(leverage.size)
-    for i in range(spreads.size):
-        log_d = math.log(leverage[i]) - rate[i] * maturity[i]
-        spreads[i] = _log_discount_for_default(log_d, asset_vol[i] * math.sqrt(maturity[i])) / maturity[i]
+    for first in range(0, spreads.size, _BLOCK):
+        block = slice(first, first + _BLOCK)
+        _fill(spreads[block], leverage[block], asset_vol[block], maturity[block], rate[block])
     return spreads
 
 
 @kernel
-def _log_discount_for_default(log_d: float, total_vol: float) -> float:
-    """−ln(risky bond ÷ riskless bond)."""
-    d2 = -log_d / total_vol - 0.5 * total_vol
-    d1 = d2 + total_vol
-    if d2 < 0.0:  # default is likely, and the bond's two terms are added in logs
-        survives, recovers = normal.log_cdf(d2), normal.log_cdf(-d1) - log_d
-        return max(-max(survives, recovers) - math.log1p(math.exp(-abs(survives - recovers))), 0.0)
-    if d1 < _TAIL:
-        loss = normal.cdf(-d2) - normal.cdf(-d1) * math.exp(-log_d)
-    else:  # n(d₁)/d = n(d₂), so the two tiny tails share a factor and keep their digits
-        loss = normal.pdf(d2) * (normal.mills_ratio(d2) - normal.mills_ratio(d1))
-    return -math.log1p(-max(loss, 0.0))
+def _fill(spreads: Floats, leverage: Floats, asset_vol: Floats, maturity: Floats, rate: Floats) -> None:
+    """One step to a loop: the processor then overlaps the firms, and the arithmetic is vectorised."""
+    firms = range(spreads.size)
+    work = np.empty((5, spreads.size))
+    log_d, near, tails, loss, kept = work[0], work[1], work[2], work[3], work[4]
+    for i in firms:
+        log_d[i] = math.log(leverage[i]) - rate[i] * maturity[i]
+    for i in firms:
+        total_vol = asset_vol[i] * math.sqrt(maturity[i])
+        near[i] = abs(log_d[i]) / total_vol - 0.5 * total_vol
+        far_tail = normal.upper_mills_ratio(near[i] + total_vol)
+        tails[i] = normal.upper_mills_ratio(abs(near[i])) + (far_tail if near[i] < 0.0 else -far_tail)
+    for i in firms:
+        loss[i] = normal.pdf(near[i]) * tails[i]
+    for i in firms:
+        kept[i] = tails[i] if near[i] < 0.0 else 1.0 - loss[i]
+    for i in firms:
+        spreads[i] = -math.log(kept[i])
+    for i in firms:
+        rounded_away = (kept[i] - 1.0 + loss[i]) / kept[i]  # from 1 − loss; log1p is twice as slow
+        rest = 0.5 * near[i] ** 2 + normal.LOG_SQRT_TWO_PI if near[i] < 0.0 else rounded_away
+        spreads[i] = (max(log_d[i], 0.0) + max(spreads[i] + rest, 0.0)) / maturity[i]
