@@ -24,13 +24,13 @@ def log_poisson(count: float, mean: float, excess: float) -> float:
 @kernel
 def log_gamma_cross_ratio(x: float, a: float, k: float) -> float:
     """ln[Γ(x + a)·Γ(x + k) / (Γ(x)·Γ(x + a + k))], which is near −ak/x, to full relative precision for a ≥ ½."""
-    growth = 0.0
+    growth = 0.0  # Π(1 + …) − 1, which takes one logarithm for all the factors
     while x < _STIRLING_FROM:
-        growth += math.log1p(a * k / (x * (x + a + k)))
+        growth += (1.0 + growth) * (a * k / (x * (x + a + k)))
         x += 1.0
     leading = (x - 0.5) * math.log1p(a * k / (x * (x + a + k)))
     leading -= k * math.log1p(a / (x + k)) + a * math.log1p(k / (x + a))
-    return leading + _stirling_rise(x, k) - _stirling_rise(x + a, k) - growth
+    return leading + _stirling_rise(x, k) - _stirling_rise(x + a, k) - math.log1p(growth)
 
 
 @kernel

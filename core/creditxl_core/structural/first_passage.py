@@ -210,6 +210,8 @@ def _refine(
     points, changes, previous = _FIRST_POINTS, [math.inf], None
     while points < min(2.0 * ripple_in_space * span.padded().length / math.pi, resolving):
         points *= 2
+    if resolving <= min(16 * points, _MAX_POINTS):  # the three blurred grids that a verdict needs would save nothing
+        return on_grid(span, resolving)
     while resolving > 4 * points or resolving > _MAX_POINTS:
         values, in_time = on_grid(span.padded(), points)
         if previous is not None:

@@ -80,7 +80,7 @@ class Factorisation:
         self._to_start = np.exp(z * process.start) / span.length
         self._to_far_edge = np.exp(-z * span.below)
 
-        size = scipy.fft.next_fast_len(2 * points)
+        size = scipy.fft.next_fast_len(2 * points, real=True)  # no factors of 7 or 11, which are slow
         lag = step * np.fft.fftfreq(size, 1.0 / size)
         share, half_angle = span.below / span.length, 0.5 * lag * span.below
         self._below_mask = scipy.fft.fft(share * np.exp(1j * half_angle) * np.sinc(half_angle / math.pi))
@@ -96,10 +96,11 @@ class Factorisation:
         inverse_rho, c = _factor_quadratic(process, p)
         falling, rising = 1.0 / (1.0 + inverse_rho * z), self._jumps / (p - c * z)
         kernel = falling * rising
-        log_factor = -np.log(1.0 - kernel)
+        remainder = 1.0 - kernel
+        log_factor = -_log(remainder)
         factor_below = np.exp(self._below(log_factor))
         level = q / p * np.exp(_total(log_factor * (1.0 - self._to_far_edge) / z) / self._span.length)
-        after_jumps = kernel / (1.0 - kernel) * self._to_start
+        after_jumps = kernel / remainder * self._to_start
         through_w = after_jumps * falling / factor_below
 
         creeps = process.vol > 0.0 or process.drift < 0.0
@@ -121,6 +122,11 @@ class Factorisation:
         """[f], by convolution with the transform of the region below the barrier."""
         spectrum = scipy.fft.fft(values, self._below_mask.size) * self._below_mask
         return scipy.fft.ifft(spectrum, overwrite_x=True)[:, : self._points]
+
+
+def _log(values: Complexes) -> Complexes:
+    """np.log, which is several times slower for values near 1, as most of these are."""
+    return 0.5 * np.log(values.real**2 + values.imag**2) + 1j * np.arctan2(values.imag, values.real)
 
 
 def _total(values: Complexes) -> Complexes:
