@@ -62,5 +62,5 @@ def run() -> Iterator[Result]:
             best_time(partial(our_fit, bonds)),
             "scipy least_squares, bond by bond, one start",
             best_time(partial(plain_fit, bonds)),
-            "200 ms",
+            "about 200 ms",
         )

@@ -34,5 +34,5 @@ def run() -> Iterator[Result]:
         best_time(our_bootstrap),
         "bare QuantLib, ISDA engine",
         best_time(quantlib_bootstrap),
-        "within 1.5× of QuantLib",
+        "within 1.5×",
     )

@@ -44,7 +44,7 @@ def lgd_result(beta):
         best_time(lambda nudge: call("IMPLIED_LGD", SPREAD + nudge, *firm(beta), MATURITY)),
         "SciPy hyp1f1 and quad, no input checks",
         best_time(lambda nudge: scipy_lgd(SPREAD + nudge, beta)),
-        "0.4 ms",
+        "about 0.4 ms",
     )
 
 
@@ -118,7 +118,16 @@ def range_result():
         best_time(lambda nudge: as_good_ranges(fitted, [MATURITY + nudge])),
         "The four fits themselves",
         best_time(lambda nudge: calibrate_all(chain(0.5, nudge))),
-        "none",
+    )
+
+
+def survival_result(beta):
+    column = np.linspace(0.03, 30, 1000)[:, None].tolist()
+    return Result(
+        f"CEV_SURVIVAL, 1,000 maturities, beta {beta}",
+        best_time(lambda nudge: call("CEV_SURVIVAL", SPOT + nudge, *firm(beta)[1:], column)),
+        "SciPy hyp1f1 from and to the same cells, no input checks",
+        best_time(lambda _: scipy_survival(np.array(column), beta).tolist()),
     )
 
 
@@ -127,12 +136,4 @@ def run():
     yield from map(calibration_result, (0.05, 0.5))
     yield range_result()
     yield from map(lgd_result, (0.1, 0.5, 1.0))
-    times = np.linspace(0.03, 30, 1000)
-    column = times[:, None].tolist()
-    yield Result(
-        "CEV_SURVIVAL, 1,000 maturities",
-        best_time(lambda nudge: call("CEV_SURVIVAL", *firm(0.5 + nudge), column)),
-        "SciPy hyp1f1 on an array, no input checks",
-        best_time(lambda nudge: scipy_survival(times, 0.5 + nudge)),
-        "none",
-    )
+    yield from map(survival_result, (0.1, 0.5))

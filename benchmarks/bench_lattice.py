@@ -49,7 +49,6 @@ def run():
         best_time(lambda nudge: our_put(100 + nudge)),
         "QuantLib finite differences, 800 × 400",
         best_time(lambda nudge: quantlib_put(100 + nudge)),
-        "none",
     )
     yield Result(
         "LATTICE_CDS_SPREAD, five years, CIR rate",
@@ -58,12 +57,10 @@ def run():
         ),
         "the same at a constant rate",
         best_time(lambda nudge: call("LATTICE_CDS_SPREAD", *FIRM, 0.04 + nudge, 5, 0.5, 1)),
-        "none",
     )
     yield Result(
         "Models I to IV on 100 American quotes, quarterly dividends",
         calibration_time(LatticePricer(Dividends(0.0, tuple(np.arange(0.08, 2, 0.25).tolist()), (0.5,) * 8))),
         "European quotes, closed form",
         calibration_time(closed_form),
-        "a few seconds",
     )

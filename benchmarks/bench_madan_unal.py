@@ -45,7 +45,6 @@ def run():
         best_time(lambda nudge: call("MU_SURVIVAL", RATIO + nudge, 1, C, VOL, 5)),
         "SciPy ive and quad, no input checks",
         best_time(lambda nudge: scipy_survival(RATIO + nudge, 5)),
-        "none",
     )
     quarters = (0.25 * np.arange(1, 41))[:, None].tolist()
     yield Result(
@@ -53,7 +52,7 @@ def run():
         best_time(lambda nudge: call("MU_SURVIVAL", RATIO + nudge, 1, C, VOL, quarters)),
         "one 400 × 400 implicit solve on SciPy",
         best_time(lambda nudge: grid_term_structure(C + nudge, 10)),
-        "one solve",
+        "no slower",
     )
     ratios, maturities = np.random.default_rng(0).uniform((1.1, 0.08), (3, 5), (1000, 2)).T
     yield Result(
@@ -61,5 +60,4 @@ def run():
         best_time(lambda nudge: survival(ratios, C + nudge, VOL, maturities)),
         "SciPy ive and quad",
         best_time(lambda nudge: list(map(scipy_survival, ratios + nudge, maturities))),
-        "none",
     )

@@ -40,5 +40,5 @@ def run() -> Iterator[Result]:
         ours=best_time(lambda bump: both_stages(rows, bump)),
         baseline_name="scipy's L-BFGS-B at each date: one switch, no test, no second stage",
         baseline=best_time(lambda _: one_switch_by_brute_force()),
-        target="1 s",
+        target="under 1 s",
     )

@@ -1,18 +1,29 @@
-"""Merton's model, against the textbook formula in numpy and the PyPI package `merton`."""
+"""Merton's model, against the textbook formula in numpy, FinancePy and the PyPI package `merton`."""
 
-import importlib.util
+import os
+import subprocess
+import sys
+import time
 from collections.abc import Iterator
-from typing import Any
+from pathlib import Path
 
 import numpy as np
 from scipy.special import ndtr
 
+import harness
+import peers
 from creditxl_core.arrays import Floats
+from creditxl_core.structural import merton
 from creditxl_core.structural.merton_calibration import calibrate
 from creditxl_udfs import call
 from harness import Result, best_time
 
 RATE = 0.04
+FIRM = (0.7, 0.25, 5.0)  # leverage, asset_vol, maturity
+OUR_FIRST = f"from creditxl_udfs import call; float(call('MERTON_SPREAD', *{FIRM}))"
+FINANCEPY_FIRST = (
+    "from financepy.models.merton_firm import MertonFirm; MertonFirm(1.0, {0}, {2}, 0.0, 0.0, {1}).credit_spread()"
+).format(*FIRM)
 
 
 def textbook_spread(leverage: Floats, vol: Floats, maturity: Floats) -> Floats:
@@ -21,49 +32,88 @@ def textbook_spread(leverage: Floats, vol: Floats, maturity: Floats) -> Floats:
     return -np.log(ndtr(d1 - total_vol) + ndtr(-d1) / leverage) / maturity
 
 
-def _peer_time(equity: Floats, equity_vol: Floats, debt: Floats) -> float | None:
-    """The PyPI package `merton`, on one core, solving the same two equations."""
-    if importlib.util.find_spec("merton") is None:
-        return None
-    peer, pandas = importlib.import_module("merton"), importlib.import_module("pandas")
-    firms = pandas.DataFrame(
-        {"equity": equity, "equity_vol": equity_vol, "debt_short": debt, "debt_long": 0.0, "rf": RATE, "horizon": 1.0}
+def firms(count: int) -> Floats:
+    """A row each of leverages, asset volatilities and maturities."""
+    return np.random.default_rng(0).uniform([0.1, 0.1, 0.25], [1.1, 0.6, 10], (count, 3)).T.copy()
+
+
+def one_cell() -> Result:
+    answer, seconds = peers.ask("financepy", "financepy_spread", *FIRM)
+    assert answer is None or abs(answer - call("MERTON_SPREAD", *FIRM)) < 1e-6  # its N(x) has six decimals
+    return Result(
+        "MERTON_SPREAD, one cell through `call`",
+        best_time(lambda bump: call("MERTON_SPREAD", 0.7 + bump, 0.25, 5.0)),
+        "FinancePy, `MertonFirm(…).credit_spread()`",
+        seconds,
+        "about 30 µs, 3× faster",
     )
 
-    def solve(_: float) -> Any:
-        return peer.batch_fit(firms, method="jmr_iterative", dispatch="sequential", n_jobs=1)
 
-    ours = calibrate(equity, equity_vol, debt, RATE, 1.0)
-    np.testing.assert_allclose(solve(0.0)[["asset_value", "asset_vol"]].T, [ours.value, ours.vol], rtol=1e-5)
-    return best_time(solve)
+def spill() -> Result:
+    columns = firms(10_000)[:, :, None].tolist()
+    return Result(
+        "MERTON_SPREAD, three columns of 10,000 rows through `call`",
+        best_time(lambda _: call("MERTON_SPREAD", *columns)),
+        "numpy formula from and to the same cells, no checks",
+        best_time(lambda _: textbook_spread(*map(np.array, columns)).tolist()),
+        "about 20 ms",
+    )
 
 
-def _calibrations() -> Iterator[Result]:
-    equity, equity_vol, debt = np.random.default_rng(0).uniform([20, 0.2, 20], [200, 0.8, 200], (1000, 3)).T
-    columns = [values[:, None].tolist() for values in (equity, equity_vol, debt)]
-    peer = _peer_time(equity, equity_vol, debt)
-    yield Result(
+def million() -> Result:
+    inputs = firms(1_000_000)
+    np.testing.assert_allclose(merton.spread(*inputs), textbook_spread(*inputs), rtol=0, atol=1e-13)
+    return Result(
+        "Merton spread in the core, a million inputs",
+        best_time(lambda _: merton.spread(*inputs), budget=1.0),
+        "numpy formula",
+        best_time(lambda _: textbook_spread(*inputs), budget=1.0),
+        "2× faster",
+    )
+
+
+def start_time(python: Path | str, code: str) -> float:
+    """From start to exit, once a first run has filled the caches of bytecode and of kernels."""
+    environment = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
+
+    def clock() -> float:
+        return sum(os.times()[2:4]) if harness.clock is time.process_time else time.perf_counter()
+
+    def once() -> float:
+        start = clock()
+        subprocess.run([python, "-c", code], env=environment, stdout=subprocess.DEVNULL, check=True)
+        return clock() - start
+
+    return min(once() for _ in range(6))
+
+
+def first_answer() -> Result:
+    financepy = peers.python("financepy")
+    return Result(
+        "A new process's first MERTON_SPREAD, with every function loaded",
+        start_time(sys.executable, OUR_FIRST),
+        "FinancePy, with only its Merton model loaded",
+        start_time(financepy, FINANCEPY_FIRST) if financepy else None,
+        "no slower",
+    )
+
+
+def calibration() -> Result:
+    inputs = np.random.default_rng(0).uniform([20, 0.2, 20], [200, 0.8, 200], (1000, 3)).T
+    answer, seconds = peers.ask("merton", "merton_calibration", *inputs.tolist(), RATE)
+    if answer is not None:
+        ours = calibrate(*inputs, RATE, 1.0)
+        np.testing.assert_allclose(answer, [ours.value, ours.vol], rtol=1e-5)
+    columns = inputs[:, :, None].tolist()
+    return Result(
         "MERTON_ASSET_VALUE and MERTON_ASSET_VOL, 1,000 firms through `call`",
         best_time(lambda bump: [call(f"MERTON_ASSET_{x}", *columns, RATE + bump, 1.0) for x in ("VALUE", "VOL")]),
         "PyPI `merton`, `batch_fit`",
-        peer,
-        "50× faster",
-    )
-    yield Result(
-        "The same 1,000 firms, from arrays",
-        best_time(lambda bump: calibrate(equity, equity_vol, debt, RATE + bump, 1.0)),
-        "PyPI `merton`, `batch_fit`",
-        peer,
+        seconds,
         "50× faster",
     )
 
 
 def run() -> Iterator[Result]:
-    yield Result(
-        "MERTON_SPREAD, one cell through `call`",
-        best_time(lambda bump: call("MERTON_SPREAD", 0.7 + bump, 0.25, 5.0)),
-        "numpy formula, no checks",
-        best_time(lambda bump: textbook_spread(np.array([0.7 + bump]), np.array([0.25]), np.array([5.0]))),
-        "about 30 µs",
-    )
-    yield from _calibrations()
+    for measure in (one_cell, spill, million, first_answer, calibration):
+        yield measure()

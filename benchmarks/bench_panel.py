@@ -77,6 +77,6 @@ def run() -> Iterator[Result]:
         seconds, megabytes = _timed(folder)
         with (folder / "out.csv").open(encoding="utf-8-sig") as file:
             statuses = Counter(row["status"] for row in csv.DictReader(file))
-        memory = f", peak {megabytes:.0f} MB" if megabytes else ""
-        job = f"panel, {statuses.total():,} firm-months of 108 options, model I ({statuses['ok']:,} ok{memory})"
-        yield Result(job, seconds, "the same on one core", _timed(folder, "--jobs", "1")[0], "60 s, 1 GB")
+        job = f"panel, {statuses.total():,} firm-months of 108 options, model I ({statuses['ok']:,} ok)"
+        one_core = _timed(folder, "--jobs", "1")[0]
+        yield Result(job, seconds, "the same on one core", one_core, "under 60 s, under 1 GB", megabytes or None)

@@ -10,36 +10,49 @@ from harness import Result, best_time
 
 SIZE, RECOVERY = 17, 0.4
 YEARS = np.arange(1.0, 11.0)
-LABELS = [f"G{n}" for n in range(1, SIZE + 1)]
-IDENTITY = np.eye(SIZE + 1)
 
 
-def illustrative_matrix():
-    states = np.arange(SIZE)
-    matrix = np.zeros_like(IDENTITY)
-    matrix[:-1, :-1] = 0.08 * 0.25 ** (abs(states - states[:, None]) - 1.0) * (1 - np.eye(SIZE))
-    matrix[:-1, -1] = np.geomspace(2e-4, 0.2, SIZE)
+def illustrative_matrix(size):
+    states = np.arange(size)
+    matrix = np.zeros((size + 1, size + 1))
+    matrix[:-1, :-1] = 0.08 * 0.25 ** (abs(states - states[:, None]) - 1.0) * (1 - np.eye(size))
+    matrix[:-1, -1] = np.geomspace(2e-4, 0.2, size)
     return matrix + np.diag(1 - matrix.sum(axis=1))
 
 
 def step(matrix, premia):
-    return IDENTITY + np.append(premia, 0)[:, None] * (matrix - IDENTITY)
+    identity = np.eye(len(matrix))
+    return identity + np.append(premia, 0)[:, None] * (matrix - identity)
+
+
+def attainable_spreads(matrix, years):
+    one_year = step(matrix, np.linspace(2.0, 1.2, len(matrix) - 1))
+    default = np.array([np.linalg.matrix_power(one_year, int(year))[:-1, -1] for year in years])
+    return -np.log1p(-(1 - RECOVERY) * default) / years[:, None]
+
+
+def matrix_cells(matrix):
+    labels = [f"G{n}" for n in range(1, len(matrix))]
+    return [["from", *labels, "D"], *([label, *row] for label, row in zip(labels, matrix.tolist(), strict=False))]
+
+
+def as_cells(matrix, years, spreads):
+    cells = matrix_cells(matrix)
+    return cells, [["years", *cells[0][1:-1]], *np.column_stack([years, spreads]).tolist()]
 
 
 def general_optimiser(matrix, spreads):
     def errors(premia, so_far, target):
         return (so_far @ step(matrix, premia))[:-1, -1] - target
 
-    so_far, premia, bounds = IDENTITY, np.ones(SIZE), (0, 1 / (1 - np.diag(matrix)[:-1]))
+    so_far, premia, bounds = np.eye(SIZE + 1), np.ones(SIZE), (0, 1 / (1 - np.diag(matrix)[:-1]))
     for target in -np.expm1(-spreads * YEARS[:, None]) / (1 - RECOVERY):
         premia = scipy.optimize.least_squares(errors, premia, bounds=bounds, gtol=1e-14, args=(so_far, target)).x
         so_far = so_far @ step(matrix, premia)
 
 
 def compare(name, matrix, spreads):
-    cells = [["from", *LABELS, "D"], *([label, *row] for label, row in zip(LABELS, matrix.tolist(), strict=False))]
-    quotes = [["years", *LABELS], *np.column_stack([YEARS, spreads]).tolist()]
-    assert isinstance(call("JLT_FIT", cells, quotes, RECOVERY), list)
+    cells, quotes = as_cells(matrix, YEARS, spreads)
     return Result(
         job=f"JLT_FIT, 17 ratings, ten years, {name}",
         ours=best_time(lambda bump: call("JLT_FIT", cells, quotes, RECOVERY + bump)),
@@ -50,10 +63,8 @@ def compare(name, matrix, spreads):
 
 
 def run() -> Iterator[Result]:
-    matrix = illustrative_matrix()
-    one_year = step(matrix, np.linspace(2.0, 1.2, SIZE))
-    default = np.array([np.linalg.matrix_power(one_year, int(year))[:-1, -1] for year in YEARS])
-    attainable = -np.log1p(-(1 - RECOVERY) * default) / YEARS[:, None]
+    matrix = illustrative_matrix(SIZE)
+    attainable = attainable_spreads(matrix, YEARS)
     yield compare("exact", matrix, attainable)
     yield compare("top spreads out of reach", matrix, attainable + 0.003)
     crossed = attainable.copy()

@@ -12,8 +12,8 @@ from harness import Result, best_time
 RATE = 0.06
 MOST_PATHS_RUN = 1_000_000
 NOTES = (  # function, design, time allowed, the agreement at which the grid stops, the reference tolerance
-    ("PUTABLE_FRN_SPREAD", "putable floating", "50 ms", FLOATING_AGREEMENT.sought, 1e-5),
-    ("PUTABLE_FIXED_SPREAD", "putable fixed", "300 ms", FIXED_AGREEMENT.sought, 5e-5),
+    ("PUTABLE_FRN_SPREAD", "putable floating", "about 50 ms", FLOATING_AGREEMENT.sought, 1e-5),
+    ("PUTABLE_FIXED_SPREAD", "putable fixed", "about 300 ms", FIXED_AGREEMENT.sought, 5e-5),
 )
 
 
@@ -45,13 +45,13 @@ def regression_time(design: str, standard_error: float) -> tuple[str, float]:
 def run() -> Iterator[Result]:
     for function, design, target, agreement, tolerance in NOTES:
         job, ours = f"{function}, five years", formula_time(function)
-        yield Result(job, ours, *regression_time(design, agreement), f"{target}, and 20×")
-        yield Result(job, ours, *regression_time(design, tolerance), target)
+        yield Result(job, ours, *regression_time(design, agreement), f"{target}, 20× faster")
+        yield Result(job, ours, *regression_time(design, tolerance))
     by_regression = sum(formula_time("NOTE_REGRESSION", design) for _, design, *_ in NOTES)
     yield Result(
         "NOTE_DESIGNS, five years",
         formula_time("NOTE_DESIGNS"),
         "Five regressions of each putable note, 50,000 paths",
         5 * by_regression,
-        "1 s",
+        "under 1 s",
     )

@@ -50,5 +50,5 @@ def run() -> Iterator[Result]:
         best_time(our_rmse),
         f"QuantLib G2 calibration, RMSE {quantlib_rmse(0):.2%}",
         best_time(quantlib_rmse),
-        "200 ms",
+        "about 200 ms",
     )

@@ -1,26 +1,94 @@
-"""Print every benchmark: `python benchmarks/run.py [NAME ...]`, where NAME picks `bench_NAME.py`."""
+"""Print our time for each job beside a peer's or a baseline's, and whether its target is met."""
 
+import argparse
+import datetime as dt
 import importlib
+import os
+import platform
+import re
 import sys
+import time
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import suppress
+from importlib.metadata import version
 from pathlib import Path
 
+import harness
+from harness import Result
 
-def _duration(seconds: float) -> str:
-    unit, size = next(pair for pair in (("s", 1.0), ("ms", 1e-3), ("µs", 1e-6), ("ns", 0.0)) if seconds >= pair[1])
-    return f"{float(f'{seconds / (size or 1e-9):.3g}'):g} {unit}"
+PAGE = Path(__file__).resolve().parents[1] / "docs" / "benchmarks.md"
+NAMES = sorted(path.stem.removeprefix("bench_") for path in Path(__file__).parent.glob("bench_*.py"))
+_HEADINGS = ("Job", "Ours", "Peer or baseline", "Its time", "Ours is", "Target", "Verdict")
 
 
-def main(names: list[str]) -> None:
-    modules = [f"bench_{name}" for name in names] or sorted(p.stem for p in Path(__file__).parent.glob("bench_*.py"))
-    print("| Job | Ours | Target | Peer or baseline | Its time | Its time ÷ ours |\n|---|---|---|---|---|---|")
-    for module in modules:
-        for result in importlib.import_module(module).run():
-            theirs, ratio = "not installed", ""
-            if result.baseline is not None:
-                theirs, ratio = _duration(result.baseline), f"{result.baseline / result.ours:,.2f}"
-            cells = (result.job, _duration(result.ours), result.target, result.baseline_name, theirs, ratio)
-            print("| " + " | ".join(cells) + " |", flush=True)
+def _figure(value: float) -> str:
+    return f"{float(f'{value:.3g}'):,.10g}"
+
+
+def _cost(seconds: float, megabytes: float | None) -> str:
+    unit = next((unit for unit, size in harness.SECONDS.items() if seconds >= size), "µs")
+    return f"{_figure(seconds / harness.SECONDS[unit])} {unit}" + (f", {_figure(megabytes)} MB" if megabytes else "")
+
+
+def _cells(result: Result) -> tuple[str, ...]:
+    theirs, comparison = "not installed", ""
+    if result.baseline is not None:
+        theirs, ratio = _cost(result.baseline, result.baseline_megabytes), result.baseline / result.ours
+        comparison = f"{_figure(ratio)}× faster" if ratio >= 1 else f"{_figure(1 / ratio)}× slower"
+    ours = _cost(result.ours, result.megabytes)
+    return result.job, ours, result.baseline_name, theirs, comparison, result.target, result.verdict
+
+
+def _machine() -> str:
+    processor = platform.processor() or platform.machine()
+    with suppress(OSError, IndexError):
+        processor = re.findall(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())[0]
+    libraries = ", ".join(f"{name} {version(name)}" for name in ("numpy", "scipy", "numba", "QuantLib"))
+    return f"{processor}, {os.cpu_count()} cores, {platform.system()}; Python {platform.python_version()}, {libraries}"
+
+
+def report(names: list[str]) -> Iterator[str]:
+    """The lines of a Markdown table, each as soon as it is measured."""
+    kind = "Processor" if harness.clock is time.process_time else "Elapsed"
+    yield from (f"{kind} time on {dt.date.today()}: {_machine()}.", "")
+    yield from ("| " + " | ".join(_HEADINGS) + " |", "|---" * len(_HEADINGS) + "|")
+    verdicts: Counter[str] = Counter()
+    for name in names:
+        for result in importlib.import_module(f"bench_{name}").run():
+            verdicts[result.verdict.lower()] += 1
+            yield "| " + " | ".join(_cells(result)) + " |"
+    counts = ", ".join(f"{verdicts[word]} {word}" for word in ("met", "missed", "not measured"))
+    yield from ("", f"Targets: {counts}.")
+
+
+def with_table(page: str, lines: list[str]) -> str:
+    before, start, rest = page.partition("<!-- table -->\n")
+    return before + start + "\n".join(lines) + rest[rest.index("\n<!-- end of table -->") :]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("names", nargs="*", metavar="NAME", help=f"only these of: {', '.join(NAMES)}")
+    parser.add_argument("--cpu", action="store_true", help="count processor time, which a busy machine disturbs less")
+    parser.add_argument("--write", action="store_true", help="also replace the table in docs/benchmarks.md")
+    options = parser.parse_args()
+    if unknown := set(options.names) - set(NAMES):
+        parser.error(f"there is no benchmark {min(unknown)}; choose from {', '.join(NAMES)}")
+    if options.write and options.names:
+        parser.error("--write replaces the whole table, so it takes no NAME")
+    if options.cpu:
+        harness.clock = time.process_time
+    sys.stdout.reconfigure(encoding="utf-8", line_buffering=True)
+    lines = []
+    for line in report(options.names or NAMES):
+        print(line)
+        lines.append(line)
+    if any("not installed" in line for line in lines):
+        print("To install the peers: python benchmarks/peers.py", file=sys.stderr)
+    if options.write:
+        PAGE.write_text(with_table(PAGE.read_text(encoding="utf-8"), lines), encoding="utf-8")
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:])
+    main()
