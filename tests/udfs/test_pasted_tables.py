@@ -131,8 +131,15 @@ def forms(formula, rows):
         common["in percent, as a file"] = pastes.then(
             pastes.in_unit(quoted, "{} in percent", 100), pastes.COMMON_WITH_HEADER["semicolons in one column"]
         )
+        (common if "Cells" not in kinds else doubtful)["a row of units"] = pastes.then(
+            pastes.in_unit(quoted, "{}", 100),
+            lambda rows: [rows[0], ["%" if n in quoted else None for n in range(len(rows[0]))], *rows[1:]],
+        )
         doubtful["% over formatted decimals"] = pastes.in_unit(quoted, "{} (%)", 1)
         doubtful["% in the title"] = pastes.then(pastes.in_unit(quoted, "{}", 100), pastes.above("Quotes, in %"))
+        doubtful["% in a subtitle"] = pastes.then(
+            pastes.in_unit(quoted, "{}", 100), lambda rows: [rows[0], ["in percent"], *rows[1:]]
+        )
         doubtful["% in a footnote"] = pastes.then(pastes.in_unit(quoted, "{}", 100), pastes.below("All in percent"))
     yield rows, common, doubtful
 
@@ -190,6 +197,28 @@ def test_a_lone_columns_heading_gives_its_unit():
     assert bootstrap("Spread", 0.01, 0.015)[-1][-1] == pytest.approx(0.015)
 
 
+def test_a_matrix_may_have_its_labels_last_and_a_column_of_remarks():
+    (matrix,) = functions()["TRANSITION_CLEAN"].example
+    clean = call("TRANSITION_CLEAN", matrix)
+    assert isinstance(clean, list)
+    assert call("TRANSITION_CLEAN", [row[::-1] for row in matrix]) == clean
+    assert call("TRANSITION_CLEAN", [[*row, "checked"] for row in matrix]) == clean
+
+
+def test_open_interest_whose_thousands_became_decimals_is_refused():
+    chain = [["expiry", "strike", "price", "open interest"], [0.25, 20, 5.7, 1.234]]
+    assert "could mean 1234" in call("CEV_CHAIN", chain, 25, 0.04).reason
+
+
 def test_an_ambiguous_row_is_never_dropped():
     bonds = [[0.07, "03/04/2002", 0.9995], [0.0625, "2005-12-15", 0.9555], [0.06, "2009-01-15", 0.9185]]
     assert "could mean 4 March 2002" in Formula("FHRT_BOND_FIT", "bonds")(bonds).reason
+
+
+@pytest.mark.parametrize("nothing", ["\0", "\x1a", "\u200b", [[",,"], [",,"]]])
+def test_a_table_of_padding_alone_is_refused_by_name(nothing):
+    for function in functions().values():
+        for place, argument in enumerate(function.arguments[: len(function.example)]):
+            if isinstance(function.example[place], list) and function.family != "layout":
+                result = call(function.name, *function.example[:place], nothing, *function.example[place + 1 :])
+                assert "internal" not in getattr(result, "reason", ""), (function.name, argument.name)

@@ -10,6 +10,7 @@ from creditxl_core.subordinated.bank_bond_fit import BondFit
 from creditxl_core.subordinated.bank_bonds import Quote, dirty_price
 from creditxl_core.subordinated.spread import RiskyModel
 from creditxl_udfs.cells import Spill
+from creditxl_udfs.pasted.dropped import dropped_warning
 from creditxl_udfs.readers.bank_bond_quotes import BankBonds
 from creditxl_udfs.subordinated_arguments import COEFFICIENTS
 
@@ -45,7 +46,7 @@ def error_table(model: RiskyModel, pasted: BankBonds) -> Spill:
 def fit_warnings(model: RiskyModel, pasted: BankBonds, fit: BondFit, held: Sequence[str]) -> Iterator[str]:
     quotes = pasted.quotes
     if pasted.dropped:
-        yield f"rows dropped: {len(pasted.dropped)}"
+        yield dropped_warning(pasted.dropped)
     if poor := sum(_is_poor(model, quote, error) for quote, error in zip(quotes, fit.residuals, strict=True)):
         yield f"bonds missed widely: {poor}"
     if _other_price_type_fits(model, quotes, fit):

@@ -16,6 +16,7 @@ from creditxl_core.hazard.recovery_regime import LEAST_NOISE, Regime
 from creditxl_core.hazard.recovery_switches import LEVEL, Model
 from creditxl_udfs.cells import Spill
 from creditxl_udfs.fits import FIT_HEADER
+from creditxl_udfs.pasted.dropped import dropped_rows, dropped_warning
 from creditxl_udfs.readers.debt_panels import PastedPanel
 
 _OPEN = "not pinned down by the data"
@@ -150,7 +151,7 @@ def _table(
         **warnings,
         f"on a bound: {on_bound}": bool(on_bound),
         f"errors persist (correlation {carried:.2f}), so precision is overstated": persistent,
-        f"rows dropped: {len(pasted.dropped)}": bool(pasted.dropped),
+        dropped_warning(pasted.dropped): bool(pasted.dropped),
     }
     status = "; ".join(warning for warning, applies in checks.items() if applies) or "ok"
     return [
@@ -160,7 +161,7 @@ def _table(
         ["observations", observations],
         ["converged", True],  # a fit that does not converge is an error instead
         ["status", status if len(status) <= _LONGEST_TEXT else status[: _LONGEST_TEXT - 1] + "…"],
-        *(["dropped row", row, reason[:_LONGEST_TEXT]] for row, reason in pasted.dropped),
+        *dropped_rows(pasted.dropped),
     ]
 
 

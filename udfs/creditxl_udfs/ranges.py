@@ -18,6 +18,7 @@ from creditxl_udfs.pasted.layout import (
     filled,
     filled_cells,
     is_label,
+    is_prose,
     propagate_any,
     single_line,
     value_span,
@@ -60,7 +61,7 @@ class Series(Whole):
             raise UnreadableError(f"{name} has {len(rows)} rows and {len(rows[0])} columns: it must be {self.allowed}")
         span = range(len(cells)) if isinstance(self.element, Text) else value_span(cells)
         with located(name):
-            heading = " ".join(filled_cells([cells[: span.start]]))
+            heading = " ".join(cell for cell in filled_cells(rows) if is_label(cell) or is_prose(cell))
             unit = unit_for(self.element, heading, cells)
         return [
             self.element.read(f"{name}, cell {place + 1},", in_unit(cell, unit))

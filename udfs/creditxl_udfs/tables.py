@@ -8,7 +8,16 @@ from typing import Any
 from creditxl_core.errors import ModelError, TooLittleDataError
 from creditxl_udfs.cells import AmbiguousError, Rows, UnreadableError, is_blank, located, show, transposed, word
 from creditxl_udfs.kinds import Element, Number, Whole
-from creditxl_udfs.pasted.headings import bare_number, heading_word, in_unit, promised_unit, unit_for, units_named
+from creditxl_udfs.pasted.dropped import first_reason
+from creditxl_udfs.pasted.headings import (
+    bare_number,
+    heading_word,
+    in_unit,
+    is_row_of_units,
+    promised_unit,
+    unit_for,
+    units_named,
+)
 from creditxl_udfs.pasted.layout import (
     filled_cells,
     header_candidates,
@@ -104,7 +113,7 @@ class Table(Whole):
         require_rows_within(name, len(body), self.max_rows)
         with located(name):
             units = layout.units()
-        records = Records({column.name: [] for column in self.columns}, has_header=layout.header is not None)
+        records = Records({column.name: [] for column in self.columns}, has_header=bool(layout.header))
         for number, cells in body:
             try:
                 values = [_value(column, cells.get(column), units.get(column)) for column in self.columns]
@@ -115,8 +124,7 @@ class Table(Whole):
             for column, value in zip(self.columns, values, strict=True):
                 records[column.name].append(value)
         if not records:
-            first = "".join(f"; row {number}: {reason}" for number, reason in records.dropped[:1])
-            raise TooLittleDataError(f"{name} has no usable rows{first}")
+            raise TooLittleDataError(f"{name} has no usable rows{first_reason(records.dropped)}")
         return records
 
     def _under_header(self, name: str, rows: Rows) -> "_Layout | None":
@@ -124,7 +132,8 @@ class Table(Whole):
             found = [column for column in self.columns if column.find(rows[index])]
             if len(found) >= min(2, len(self.columns)) and all(c in found for c in self.columns if c.required):
                 places = {c: place for c in found if (place := c.place(rows[index], name)) is not None}
-                return _Layout(rows, index + 1, places, rows[index])
+                depth = 1 + any(map(is_row_of_units, rows[index + 1 : index + 2]))
+                return _Layout(rows, index + depth, places, rows[index : index + depth])
         return None
 
     def _without_header(self, name: str, rows: Rows) -> "_Layout":
@@ -162,25 +171,29 @@ class _Layout:
     rows: Rows
     start: int
     places: dict[Column, int]
-    header: Sequence[Any] | None = None
+    header: Rows = ()  # one row, or two if the second holds units
 
     def body(self) -> list[tuple[int, dict[Column, Any]]]:
         """The numbered rows that hold something, without footnotes or repeats of the header."""
         return [
             (number, {column: row[place] for column, place in self.places.items()})
             for number, row in enumerate(without_footnotes(self.rows)[self.start :], self.start + 1)
-            if row != self.header and not all(is_blank(row[place]) for place in self.places.values())
+            if row not in self.header and not all(is_blank(row[place]) for place in self.places.values())
         ]
+
+    def _heading(self, place: int) -> str:
+        return " ".join(filled_cells([[row[place] for row in self.header]]))
 
     def units(self) -> dict[Column, str | None]:
         """What each column's header promises. Failing any, a title or footnote speaks for the quoted column."""
         cells = {column: [row[place] for row in self.rows[self.start :]] for column, place in self.places.items()}
         units = {
-            column: unit_for(column.kind, self.header and self.header[place], cells[column], column.decimals_below)
+            column: unit_for(column.kind, self._heading(place), cells[column], column.decimals_below)
             for column, place in self.places.items()
         }
-        titles = self.rows[: self.start - (self.header is not None)]
-        around = filled_cells([*titles, *self.rows[len(without_footnotes(self.rows)) :]])
+        titles = self.rows[: self.start - len(self.header)]
+        subtitle = [row[: min(self.places.values()) + 1] for row in self.header[1:]]
+        around = filled_cells([*titles, *subtitle, *self.rows[len(without_footnotes(self.rows)) :]])
         captions = [cell for cell in around if units_named(cell)]
         quoted = [column for column in self.places if isinstance(column.kind, Number) and column.kind.quoted_in]
         quoted = [column for column in quoted if any(map(bare_number, cells[column]))]

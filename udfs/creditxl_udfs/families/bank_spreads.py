@@ -10,9 +10,9 @@ from creditxl_core.market.bonds_dated import DayCount
 from creditxl_core.market.curves import DiscountCurve
 from creditxl_core.subordinated import bank_bond_fit
 from creditxl_core.subordinated.bank_bonds import dirty_price
-from creditxl_core.subordinated.rates import TwoFactorRates
-from creditxl_core.subordinated.spread import STEP_ROUNDING, RiskyModel, SpreadProcess, spread_sensitivities
+from creditxl_core.subordinated.spread import RiskyModel, spread_sensitivities
 from creditxl_core.subordinated.spread_simulation import simulate
+from creditxl_core.subordinated.terms import STEP_ROUNDING
 from creditxl_udfs.arguments import Coupon, Frequency, Maturity, Paths, Seed
 from creditxl_udfs.bank_bond_reports import LONGEST_TEXT, error_table, fit_warnings
 from creditxl_udfs.bond_terms import BondDayCount, BondMaturity, Settlement, bond_flows
@@ -20,6 +20,7 @@ from creditxl_udfs.cells import Spill, require
 from creditxl_udfs.fits import fit_table
 from creditxl_udfs.free_parameters import FreeNames, Names, StartValues, Values, choose
 from creditxl_udfs.kinds import Choice, Text
+from creditxl_udfs.pasted.dropped import dropped_rows
 from creditxl_udfs.readers.bank_bond_quotes import Bonds, bank_bonds
 from creditxl_udfs.readers.curves import Curve, DatedCurve
 from creditxl_udfs.registry import worksheet_function
@@ -29,11 +30,13 @@ from creditxl_udfs.subordinated_arguments import (
     PAPER_RATES,
     REPORTED,
     SPREAD_FIELDS,
+    FittedRates,
+    FittedSpread,
     RateParams,
     SpreadParams,
     Step,
     chosen_step,
-    spread_process,
+    shared_step,
 )
 
 _ANY_CURVE = DiscountCurve.flat(0.0)  # spreads and correlations do not depend on it
@@ -77,15 +80,14 @@ Start = Annotated[
 Free = Annotated[Names, FreeNames('The parameters to fit, such as "s0, alpha0, alpha1"; by default all', COEFFICIENTS)]
 
 
-def _whole_step(spread: SpreadProcess, typed: float | None) -> float:
+def _whole_step(step: float) -> float:
     """0.0833 is a month, as it is for the notes. Zeros and bonds can also take a step that divides nothing."""
-    step = chosen_step(spread, typed)
     whole = 1 / round(1 / step)
     return whole if abs(step / whole - 1) <= STEP_ROUNDING else step
 
 
-def _model(curve: DiscountCurve, rates: TwoFactorRates, spread: SpreadProcess, step: float | None) -> RiskyModel:
-    return RiskyModel(curve, rates, spread, _whole_step(spread, step))
+def _model(curve: DiscountCurve, rates: FittedRates, spread: FittedSpread, step: float | None) -> RiskyModel:
+    return RiskyModel(curve, rates, spread, _whole_step(shared_step(step, rates, spread)))
 
 
 @worksheet_function(example=(5, 0.06, PAPER_RATES, CHASE))
@@ -113,7 +115,8 @@ def fhrt_spread_sensitivity(
     maturity: Maturity[Floats], spread_params: SpreadParams, step: Step | None = None
 ) -> Floats:
     """Change in the zero spread per unit change in today's short spread, s0: 0.1 is 0.1 bp for each bp."""
-    return spread_sensitivities(spread_params, _whole_step(spread_params, step), maturity)
+    step = _whole_step(chosen_step(step, spread_params=spread_params.step))
+    return spread_sensitivities(spread_params, step, maturity)
 
 
 @worksheet_function(example=(PAPER_RATES, CHASE), max_cells=_MOST_BONDS)
@@ -201,7 +204,8 @@ def fhrt_bond_fit(
     pasted = bank_bonds(bonds, settlement, price_type, bank, frequency, day_count)
     quotes, start = pasted.quotes, start or {}
     require(len(quotes) <= _MOST_FITTED_BONDS, f"bonds has {len(quotes):,} to fit; the limit is {_MOST_FITTED_BONDS}")
-    spread = spread_process(**{**dict.fromkeys(COEFFICIENTS, 0.0), **start})
+    spread = FittedSpread(**{**dict.fromkeys(COEFFICIENTS, 0.0), **start})
+    step = chosen_step(step, rate_params=rate_params.step, **{"the values in start": spread.step})
     model = _model(curve.seen_from(settlement), rate_params, spread, step)
     held = _FIRST_TO_FIT[len(quotes) :] if free is None else ()
     values = {name: start[name] for name in COEFFICIENTS if name in start}
@@ -222,7 +226,7 @@ def fhrt_bond_fit(
     ]
     warnings = "; ".join(fit_warnings(model, pasted, fit, held))
     table = fit_table(fit, "relative price error", extra=extra, misfit=warnings)
-    table += [["dropped row", row, reason] for row, reason in pasted.dropped]
+    table += dropped_rows(pasted.dropped)
     return [[cell[:LONGEST_TEXT] if isinstance(cell, str) else cell for cell in row] for row in table]
 
 

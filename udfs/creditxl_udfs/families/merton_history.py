@@ -16,6 +16,7 @@ from creditxl_udfs.cells import Spill, require
 from creditxl_udfs.families.merton import Debt
 from creditxl_udfs.fits import fit_table
 from creditxl_udfs.kinds import Choice, Flag, Number
+from creditxl_udfs.pasted.dropped import dropped_rows, dropped_warning, first_reason
 from creditxl_udfs.readers.price_history import (
     CLOSE,
     MARKET_VALUE,
@@ -87,7 +88,7 @@ def merton_history_fit(
         f"shares is {shares:g}, but prices holds market values already: type 1",
     )
     if history.values.size < MIN_PRICES:
-        first = "".join(f"; row {row}: {reason}" for row, reason in history.dropped[:1])
+        first = first_reason(history.dropped)
         raise TooLittleDataError(f"prices has {history.values.size} usable prices, and needs {MIN_PRICES}{first}")
     history, clock = _in_time(history, newest_first, periods_per_year)
     jumps = merton_returns.jumps(history.values, clock.steps)
@@ -113,7 +114,7 @@ def merton_history_fit(
     return [
         *fit_table(estimate.fit, "of the assets' returns, annualised", extra=extra, misfit=status),
         *(["jump in row", history.rows[jump.index], f"price {note}"] for jump, note in notes),
-        *(["dropped row", row, reason[:250]] for row, reason in history.dropped),
+        *dropped_rows(history.dropped),
     ]
 
 
@@ -157,7 +158,7 @@ def _data_warnings(history: Prices, clock: Clock, equity_to_debt: float, equity_
         f"no dates: taken as {clock.basis}": not history.dates,
         f"{clock.weekend_dates} dates fall on weekends": clock.weekend_dates > 0,
         f"{unchanged:.0%} of prices are unchanged": unchanged > 0.2,
-        f"rows dropped: {len(history.dropped)}": bool(history.dropped),
+        dropped_warning(history.dropped): bool(history.dropped),
     }
     return [warning for warning, applies in checks.items() if applies]
 

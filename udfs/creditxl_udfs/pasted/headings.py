@@ -1,12 +1,13 @@
 """The unit that a heading promises for the bare numbers under it: "Spread (bp)", "Rate %", "Term (months)"."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from creditxl_core.errors import ModelError
 from creditxl_udfs.cells import AmbiguousError, show, word
 from creditxl_udfs.kinds import PER_UNIT, DateOrYears, Element, Number, Unit, Years
+from creditxl_udfs.pasted.layout import filled_cells
 from creditxl_udfs.typed_dates import is_serial
 from creditxl_udfs.typed_numbers import has_unit, read_number
 
@@ -45,6 +46,13 @@ def _plain(heading: object) -> str:
 def units_named(heading: object) -> list[Unit]:
     text = _plain(heading)
     return [unit for unit, words in UNIT_WORDS.items() if words.search(text)]
+
+
+def is_row_of_units(row: Sequence[Any]) -> bool:
+    """Whether a row, such as "years", "bp", only finishes the header above it."""
+    cells = filled_cells([row])
+    in_words = all(isinstance(cell, str) and not any(map(str.isdigit, cell)) for cell in cells)
+    return in_words and any(units_named(cell) or promised_period(cell) or word(cell) == "years" for cell in cells)
 
 
 def bare_number(cell: object) -> float | None:

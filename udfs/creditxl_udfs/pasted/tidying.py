@@ -53,7 +53,7 @@ def _split(rows: Rows) -> Rows:
     lines = [_one_line(cell) if isinstance(cell, str) else cell for cell in columns[0]]
     if not (separator := _separator(filled_cells([lines]))):
         return rows
-    is_tight = separator == "," and _tight_commas(lines)
+    is_tight = separator == "," and any(_TIGHT_COMMA.search(str(line)) for line in lines)
     split = [
         next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
         if isinstance(line, str) and not (is_tight and is_prose(line) and not _TIGHT_COMMA.search(line))
@@ -85,16 +85,12 @@ def _separator(lines: list[Any]) -> str | None:
     return separator if records > values + lone_numbers else None
 
 
-def _tight_commas(lines: list[Any]) -> bool:
-    return any(isinstance(line, str) and _TIGHT_COMMA.search(line) for line in lines)
-
-
 def _refuse_spare_commas(lines: list[Any], split: Rows) -> None:
     """Under "time,rate", the line "1,0,04" must not pass for a rate of 0."""
     has_points = any("." in line for line in lines if isinstance(line, str) and not is_prose(line))
     headings = 0
     for number, (line, cells) in enumerate(zip(lines, split, strict=True), 1):
-        if len(cells) > 1 and not any(str(cell).lstrip(" -+.")[:1].isdigit() for cell in cells):
+        if len(filled_cells([cells])) > 1 and not any(str(cell).lstrip(" -+.")[:1].isdigit() for cell in cells):
             headings = max(headings, len(cells))
         elif re.search(r"\d,\d", str(line)) and (
             filled_cells([cells[headings:]]) if headings else len(cells) > 2 and not has_points and '"' not in line

@@ -14,6 +14,7 @@ from creditxl_udfs.arguments import FREQUENCY, MATURITY
 from creditxl_udfs.bond_terms import BondDayCount, bond_flows, refuse_price_per_100
 from creditxl_udfs.cells import AmbiguousError, UnreadableError, is_blank, show, word
 from creditxl_udfs.kinds import DateOrYears, Number, Text
+from creditxl_udfs.pasted.dropped import first_reason
 from creditxl_udfs.tables import Column, Records, Table
 from creditxl_udfs.typed_numbers import has_unit
 
@@ -138,7 +139,7 @@ def bank_bonds(
         if (first := bonds.setdefault((flows.maturity, coupon, price, *terms), bond)) is not bond:
             dropped.append((row, f"it repeats row {first.row}"))
     if not bonds:
-        raise TooLittleDataError("bonds has no usable rows; row {}: {}".format(*min(dropped)))
+        raise TooLittleDataError(f"bonds has no usable rows{first_reason(dropped)}")
     units = f"read {'per 100' if per_100 else 'per unit'} of face"
     return BankBonds([bonds[key] for key in sorted(bonds)], sorted(dropped), price_type, units)
 

@@ -11,7 +11,7 @@ from creditxl_core.errors import DomainError, ModelError
 from creditxl_udfs.cells import Rows, UnreadableError, error_in, is_blank, transposed
 from creditxl_udfs.kinds import Number, Text, Years
 from creditxl_udfs.pasted.layout import filled
-from creditxl_udfs.readers.rating_labels import Role, role
+from creditxl_udfs.readers.rating_labels import Role, is_agency_rating, role
 from creditxl_udfs.typed_numbers import has_unit
 
 MAX_RATINGS = 50
@@ -31,6 +31,8 @@ class Grid:
 def trimmed(rows: Rows, limit: int = _MAX_LINES) -> Rows:
     """Without blank rows and columns."""
     columns = filled(transposed(filled(rows)))
+    if not columns:
+        raise UnreadableError("it has no numbers")
     if max(len(columns), len(columns[0])) > limit:
         raise DomainError(f"it fills {len(columns[0]):,} rows and {len(columns):,} columns, and the limit is {limit}")
     return transposed(columns)
@@ -66,8 +68,12 @@ def find_grid(rows: Rows) -> Grid:
     if not body:
         raise UnreadableError("it has no numbers")
     side = _label_column(header, body)
-    first = 0 if side is None else side + 1
-    kept = [n for n in range(first, len(header)) if not all(is_blank(row[n]) for row in (header, *body))]
+    is_last = side is not None and not any(_count_values(row[side:]) for row in body)
+    kept = [
+        n
+        for n in (range(len(header)) if side is None or is_last else range(side + 1, len(header)))
+        if not all(is_blank(row[n]) for row in (header, *body)) and not _is_remarks(header[n], [row[n] for row in body])
+    ]
     row_labels = ["" if side is None else _label(row[side]) for row in body]
     column_labels = [_label(header[n]) for n in kept]
     cells = [[row[n] for n in kept] for row in body]
@@ -101,6 +107,13 @@ def _label_column(header: Sequence[Any], body: Rows) -> int | None:
         return first - 1 if first else None
     names = [sum(map(is_name, column)) for column in transposed(body)]
     return names.index(max(names)) if 2 * max(names) > len(body) else None
+
+
+def _is_remarks(heading: object, cells: Sequence[Any]) -> bool:
+    """Whether a column holds only words. Under a state's label, words are a fault to report."""
+    label = _label(heading)
+    is_state = is_agency_rating(label) or role(label) in (Role.DEFAULT, Role.WITHDRAWN)
+    return not is_state and any(map(is_name, cells)) and not _count_values(cells)
 
 
 def _numbers(cells: Rows, row_labels: list[str], column_labels: list[str]) -> Floats:

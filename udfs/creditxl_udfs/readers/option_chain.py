@@ -12,6 +12,7 @@ from creditxl_core.equity.option_filters import DAYS_A_YEAR, Option
 from creditxl_core.errors import DomainError, TooLittleDataError
 from creditxl_udfs.cells import Rows, UnreadableError, error_in, is_blank, located, transposed, word
 from creditxl_udfs.kinds import Whole
+from creditxl_udfs.pasted.dropped import first_reason
 from creditxl_udfs.pasted.headings import (
     in_unit,
 )
@@ -120,7 +121,7 @@ class OptionChain(Whole):
             propagate_any(name, rows)
             raise UnreadableError(f"{name} must be {self.allowed}, with those headers or with none and in that order")
         if all(line.fault for line in chain.lines):
-            first = "".join(f"; row {line.row}: {line.fault}" for line in chain.lines[:1])
+            first = first_reason([(line.row, line.fault) for line in chain.lines[:1]])
             raise TooLittleDataError(f"{name} has no usable rows{first}")
         return chain
 

@@ -35,7 +35,10 @@ class _Contracts(Number):
 
     def parse(self, cell: object) -> float:
         grouped = isinstance(cell, str) and re.fullmatch(r"[1-9]\d{0,2}([,.]\d{3})+", cell.strip())
-        return super().parse(re.sub("[,.]", "", str(cell)) if grouped else cell)
+        count = super().parse(re.sub("[,.]", "", str(cell)) if grouped else cell)
+        if count % 1:  # the spreadsheet took a thousands point for a decimal one
+            raise AmbiguousError(f"contracts are whole, so it could mean {count * 1000:.0f}; paste the column as text")
+        return count
 
 
 _PRICE = Number("", at_least=0)
