@@ -1,0 +1,59 @@
+"""The bounds of every result, by the words that name it: a function's name, or a label in its spill.
+
+A number that no rule names is a fault, so a new quantity cannot be forgotten. The first rule that matches holds.
+"""
+
+import re
+from math import inf
+
+PROBABILITY, NOT_NEGATIVE, CORRELATION, ANY = (0, 1), (0, inf), (-1, 1), (-inf, inf)
+
+_RULES = (
+    (r"std error|standard error", NOT_NEGATIVE),
+    (r"^credit pad|^hjm drift", ANY),
+    (r"^note designs|^fhrt forward vol", ANY),  # changes in a spread, and one factor's signed loading
+    # Gaussian hazards and spreads can be negative, and these models say so.
+    (r"^(fhrt|hjm|fixed|frn|putable|note) .*spread|^hjm .*(hazard|recovered)|hazard today", ANY),
+    (r"^mu sample panel senior spread", ANY),  # noise can carry a safe spread below zero
+    (r"^hjm .*survival", NOT_NEGATIVE),
+    (r"^(jlt|transition) (residuals|generator)", ANY),
+    (r"\b(years|time|maturity|tenor|expiry|until)$", NOT_NEGATIVE),
+    (r"^(jlt|transition) .*(matrix|curves|clean|horizon)", PROBABILITY),
+    (r"^jlt (premia|fitted)", NOT_NEGATIVE),
+    (r"(correlation|rho rs)$", CORRELATION),
+    (r"(pd|pd low|pd high)$(?<!marginal pd)", PROBABILITY),
+    (r"(survival|probability|p value|recovery( \d)?( low| high)?|share|delta|outstanding|(on|by) date)$", PROBABILITY),
+    (r"^zhou .*(bond|spread|protection|price|writedown mean)", ANY),  # w0 − w1·X may lie outside 0 to 1
+    (r"clean price|coupon bond", (-1, inf)),  # accrued interest can exceed a worthless bond's value
+    (r"^(bond (z spread|yield)|fhrt bond residuals)|quoted relative spread|^mu .* (observed|fitted)$", ANY),
+    (r"(price|bond|call|put|zero|annuity|accrued|protection|value|discount|factor|bid|ask)$", NOT_NEGATIVE),
+    (r"(spread|hazard|vol|volatility|variance|vol \d|writedown sd|marginal pd|lgd( low| high)?)$", NOT_NEGATIVE),
+    (
+        r"(rmse|sse|observations|dropped|row|path|interest|ratio|leverage|equity|freedom|switches|concentration)$",
+        NOT_NEGATIVE,
+    ),
+    (r"(cash amount|upfront|01|rate|forward|strike|premium|sensitivity|default|error|residual|miss|likelihood)$", ANY),
+    (r"\bdrift\b|writedown|amount$", ANY),
+    (r"\b(fit|params|compare)\b|likelihood ratio", ANY),  # parameters, which the fit itself bounds
+)
+
+
+def bounds_of(words):
+    """The least and greatest value of the quantity that `words` name, or None if no rule knows it."""
+    words = re.sub(r"[\W_]+", " ", words.lower()).strip()
+    return next((bounds for pattern, bounds in _RULES if re.search(pattern, words)), None)
+
+
+def labelled(function, result):
+    """Each cell of a result, with the words that name it."""
+    if not isinstance(result, list):
+        return [(function.name, result)]
+    if not function.spills:
+        return [(function.name, cell) for row in result for cell in row]
+    header = result[0]
+    by_row = header[0] in ("name", "quantity")
+    return [
+        (f"{function.name} {row[0] if by_row and 'error' not in str(heading) else heading}"[:100], cell)
+        for row in result
+        for heading, cell in zip(header, row, strict=True)
+    ]
