@@ -138,21 +138,37 @@ def test_labels_may_be_greek_sideways_text_or_table_3s():
     assert [call("FHRT_SPREAD", 5, RATES, params) for params in (text, sideways, table_3)] == [expected] * 3
 
 
+QUARTERLY = {
+    "spread_params": labelled(CHASE, step=0.25),
+    "rate_params": [*map(list, zip(("kappa1", "kappa2", "b1", "b2", "c2"), RATES[0], strict=True)), ["step", 0.25]],
+}
+
+
 @pytest.mark.parametrize(
-    "name",
-    [name for name, found in functions().items() if {"spread_params", "step"} <= {a.name for a in found.arguments}],
+    ("name", "params"),
+    [
+        (name, params)
+        for name, found in functions().items()
+        for params in QUARTERLY
+        if {params, "step"} <= {a.name for a in found.arguments}
+    ],
 )
-def test_a_blank_step_is_the_one_labelled_in_spread_params(name):
+def test_a_blank_step_is_the_one_labelled_in_the_parameters(name, params):
     declaration = functions()[name]
     names = [argument.name for argument in declaration.arguments]
 
-    def answer(spread_params, step):
-        given = dict(zip(names, declaration.example, strict=False), spread_params=spread_params, step=step)
+    def answer(values, step):
+        given = dict(zip(names, declaration.example, strict=False)) | {params: values, "step": step}
         return call(name, *map(given.get, names))
 
-    quarterly = labelled(CHASE, step=0.25)
-    assert answer(quarterly, None) == answer(CHASE, 0.25) != answer(CHASE, None) == answer(CHASE, 0.125)
-    assert "fitted at 0.25" in answer(quarterly, 0.125).reason
+    quarterly, plain = QUARTERLY[params], CHASE if params == "spread_params" else RATES
+    assert answer(quarterly, None) == answer(plain, 0.25) != answer(plain, None) == answer(plain, 0.125)
+    assert f"{params} were fitted at 0.25" in answer(quarterly, 0.125).reason
+
+
+def test_rates_and_a_spread_fitted_at_different_steps_are_refused():
+    answer = call("PUTABLE_FRN_SPREAD", 2, 0.06, QUARTERLY["rate_params"], labelled(CHASE, step=0.125))
+    assert "rate_params were fitted at a step of 0.25 and spread_params at 0.125" in answer.reason
 
 
 @pytest.mark.parametrize(

@@ -51,6 +51,14 @@ def test_the_fit_beats_the_paper_and_feeds_rate_params():
     assert 0 < call("PUTABLE_FRN_SPREAD", 2, CURVE, spill, [[0.00704, 0.001917, 0.289229, 0.001221, 0.885446]]) < 0.01
 
 
+def test_a_fit_at_another_step_reprices_its_quotes_without_the_step_being_typed_again():
+    spill = call("SWAPTION_FIT", GRID, "black %", CURVE, 2, 0.5)
+    errors = residuals(GRID, "black %", spill)["relative residual"]
+    assert math.sqrt(np.mean(np.square(errors))) == pytest.approx(named(spill)["rmse"], rel=1e-6)
+    held = named(call("SWAPTION_FIT", GRID, "black %", CURVE, 2, None, spill, "b1"))
+    assert (held["step"], held["rmse"]) == pytest.approx((0.5, named(spill)["rmse"]))
+
+
 def test_normal_quotes_give_the_same_fit():
     market = residuals(GRID, "black %")
     annuities = [call("SWAPTION_ANNUITY", expiry, tenor, CURVE) for expiry, tenor, _ in LIST]

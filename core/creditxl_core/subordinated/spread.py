@@ -19,14 +19,13 @@ from creditxl_core.market.curves import DiscountCurve
 from creditxl_core.subordinated.rates import TwoFactorRates, geometric_sums
 
 _CORRELATION_ROUNDING = 5e-4  # lets ρ₁ be typed to three places
-STEP_ROUNDING = 1e-3  # relative: 0.0833 is a month
 
 
 @dataclass(frozen=True)
 class SpreadProcess:
     """Today's short spread and the coefficients of one step, which mean nothing without the step's length.
 
-    `rho2` or `rho3` asks for eq. 10. `fitted_step`, where it is known, keeps the coefficients from any other clock.
+    `rho2` or `rho3` asks for eq. 10.
     """
 
     s0: float
@@ -36,14 +35,6 @@ class SpreadProcess:
     alpha3: float
     rho2: float | None = None
     rho3: float | None = None
-    fitted_step: float | None = None
-
-    def require_step(self, step: float) -> None:
-        if self.fitted_step is not None and abs(self.fitted_step / step - 1) > STEP_ROUNDING:
-            raise DomainError(
-                f"step is {step:.6g}, but the spread's parameters were fitted at {self.fitted_step:.6g} and hold for "
-                f"that step alone: give step as {self.fitted_step:.6g}"
-            )
 
     def floors(self, steps: int) -> Floats:
         """The lowest that the spread can be after 0 to `steps` steps: its path without the squared shocks."""
@@ -91,9 +82,6 @@ class RiskyModel:
     rates: TwoFactorRates
     spread: SpreadProcess
     step: float = 0.125
-
-    def __post_init__(self) -> None:
-        self.spread.require_step(self.step)
 
     @property
     def shock_correlations(self) -> Floats:
@@ -157,5 +145,4 @@ class RiskyModel:
 
 def spread_sensitivities(spread: SpreadProcess, step: float, times: Floats) -> Floats:
     """∂(zero spread)/∂s₀, which is D̄ₙ/n and depends on α₁ alone."""
-    spread.require_step(step)
     return between_steps(spread.durations(step, steps_to(times, step)), step, times) / times

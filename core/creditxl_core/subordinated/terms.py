@@ -6,7 +6,7 @@ from enum import StrEnum
 
 from creditxl_core.errors import DomainError
 
-_STEP_ROUNDING = 1e-3  # relative: reads 0.0833 as a month, yet tells 1/365 from 1/364
+STEP_ROUNDING = 1e-3  # relative: reads 0.0833 as a month, yet tells 1/365 from 1/364
 _DATE_ROUNDING = 1e-4  # years, under an hour: reads 1.0833 as thirteen months
 _PERIOD_NAMES = {1: "year", 2: "half year", 4: "quarter", 12: "month"}
 
@@ -67,10 +67,10 @@ class NoteTerms:
                 f"maturity is {self.maturity:.10g}, but a coupon is paid every {name}, so it must be a whole number "
                 f"of {name}s, such as {below:g} or {below + period:g}"
             )
-        if abs(steps * step / period - 1) > _STEP_ROUNDING:
+        if abs(steps * step / period - 1) > STEP_ROUNDING:
             raise DomainError(
                 f"step is {step:.10g}, but it must divide the {name} between coupons; the nearest that does is "
-                f"1/{self.frequency * steps}, and spread_params must be fitted at that step"
+                f"1/{self.frequency * steps}, and the parameters must be fitted at that step"
             )
         return Schedule(periods, steps, self.frequency)
 

@@ -6,8 +6,7 @@ import numpy as np
 
 from creditxl_core.market.curves import DiscountCurve
 from creditxl_core.subordinated import putable
-from creditxl_core.subordinated.rates import TwoFactorRates
-from creditxl_core.subordinated.spread import RiskyModel, SpreadProcess
+from creditxl_core.subordinated.spread import RiskyModel
 from creditxl_core.subordinated.terms import Exercise, NoteTerms
 from creditxl_udfs.arguments import Frequency
 from creditxl_udfs.cells import Spill
@@ -15,7 +14,16 @@ from creditxl_udfs.kinds import Number
 from creditxl_udfs.note_terms import FirstPut, NoteMaturity, PutExercise, PutPrice, PutRecovery
 from creditxl_udfs.readers.curves import Curve
 from creditxl_udfs.registry import worksheet_function
-from creditxl_udfs.subordinated_arguments import CHASE, PAPER_RATES, RateParams, SpreadParams, Step, chosen_step
+from creditxl_udfs.subordinated_arguments import (
+    CHASE,
+    PAPER_RATES,
+    FittedRates,
+    FittedSpread,
+    RateParams,
+    SpreadParams,
+    Step,
+    shared_step,
+)
 
 # A put can be worth enough to make either one negative at par.
 FixedCoupon = Annotated[
@@ -251,8 +259,8 @@ def putable_frn_exercise(
     return _exercise_table(_model(curve, rate_params, spread_params, step), terms, margin)
 
 
-def _model(curve: DiscountCurve, rates: TwoFactorRates, spread: SpreadProcess, step: float | None) -> RiskyModel:
-    return RiskyModel(curve, rates, spread, chosen_step(spread, step))
+def _model(curve: DiscountCurve, rates: FittedRates, spread: FittedSpread, step: float | None) -> RiskyModel:
+    return RiskyModel(curve, rates, spread, shared_step(step, rates, spread))
 
 
 def _exercise_table(model: RiskyModel, terms: NoteTerms, coupon: float) -> Spill:

@@ -12,7 +12,7 @@ from creditxl_udfs.kinds import Choice, Count, Number
 from creditxl_udfs.note_terms import FirstPut, NoteMaturity, PutExercise, PutPrice, PutRecovery
 from creditxl_udfs.readers.curves import Curve
 from creditxl_udfs.registry import worksheet_function
-from creditxl_udfs.subordinated_arguments import CHASE, PAPER_RATES, RateParams, SpreadParams, Step, chosen_step
+from creditxl_udfs.subordinated_arguments import CHASE, PAPER_RATES, RateParams, SpreadParams, Step, shared_step
 
 
 class _Shock(Number):
@@ -85,7 +85,8 @@ def note_designs(
     "Credit today" raises s0 alone, and fades; "credit for good" raises the short spread on every date.
     """
     terms = NoteTerms(maturity, False, False, frequency, put_price, first_put, exercise, recovery)
-    model = RiskyModel(curve, rate_params, spread_params, terms.schedule(chosen_step(spread_params, step)).step)
+    step = terms.schedule(shared_step(step, rate_params, spread_params)).step
+    model = RiskyModel(curve, rate_params, spread_params, step)
     responses = compare_designs(model, terms, Shocks(credit_shock, slope_shock, vol_shock))
     return [
         ["design", "par spread", *responses[Design.FIXED].moves],
@@ -118,7 +119,8 @@ def note_regression(
     The exercise rule is never quite the best, so the spread errs a little high, which the standard error leaves out.
     """
     terms = design.applied_to(NoteTerms(maturity, False, False, frequency, put_price, first_put, exercise, recovery))
-    model = RiskyModel(curve, rate_params, spread_params, terms.schedule(chosen_step(spread_params, step)).step)
+    step = terms.schedule(shared_step(step, rate_params, spread_params)).step
+    model = RiskyModel(curve, rate_params, spread_params, step)
     found = regression_spread(model, terms, paths, seed)
     return [
         ["quantity", "estimate", "standard error"],

@@ -22,7 +22,16 @@ from creditxl_udfs.readers.curves import Curve
 from creditxl_udfs.readers.swaption_quotes import Market, read_market, require_black
 from creditxl_udfs.readers.swaption_terms import EXPIRY, STRIKE, TENOR, Quoting, QuotingKind, Strike
 from creditxl_udfs.registry import worksheet_function
-from creditxl_udfs.subordinated_arguments import PAPER_RATES, RATE_FIELDS, SWAPTION_FIT_ROWS, RateParams, Step
+from creditxl_udfs.subordinated_arguments import (
+    PAPER_RATES,
+    RATE_FIELDS,
+    RATE_NAMES,
+    SWAPTION_FIT_ROWS,
+    FittedRates,
+    RateParams,
+    Step,
+    chosen_step,
+)
 
 _POOR_RMSE, _POOR_ERROR = 0.05, 0.15  # the paper takes 3% of the price for the bid-ask spread
 _USUAL_NORMAL_VOLS = (0.001, 0.03)
@@ -37,7 +46,10 @@ Expiry = Annotated[float, EXPIRY]
 Tenor = Annotated[float, TENOR]
 FixedRate = Annotated[Strike, STRIKE]
 FixedFrequency = Annotated[Frequency, "Fixed payments a year: 1, 2, 4 or 12"]
-RateStep = Annotated[Step, "The model's time step in years; use the same one wherever these rate_params go"]
+RateStep = Annotated[
+    Step, "The step in years that rate_params were fitted at: by default the one labelled in them, or else 0.125"
+]
+FitStep = Annotated[Step, "The model's time step in years: by default the one labelled in start, or else 0.125"]
 Ahead = Annotated[
     Floats, Years('Time until the forward rate applies: years, or a tenor such as "5Y"', at_least=0, at_most=100)
 ]
@@ -105,11 +117,11 @@ def fhrt_riskless_bond(
     ],
     curve: Curve,
     rate_params: RateParams,
-    step: RateStep = 0.125,
+    step: RateStep | None = None,
 ) -> Floats:
     """Price at a future date of a riskless zero-coupon bond, given the two-factor HJM model's state then."""
     require(maturity >= time, f"maturity is {maturity.min():g}, before time, {time:g}: both count from today")
-    return future_bond(curve, rate_params, step, time, maturity, short_rate, u)
+    return future_bond(curve, rate_params, _step(step, rate_params), time, maturity, short_rate, u)
 
 
 @worksheet_function(example=(1, 5, 0.06))
@@ -133,10 +145,10 @@ def swaption_price(
     rate_params: RateParams,
     option_type: OptionType = "payer",
     frequency: FixedFrequency = 2,
-    step: RateStep = 0.125,
+    step: RateStep | None = None,
 ) -> float:
     """Price of a European swaption in the two-factor HJM model, per unit of notional."""
-    swaption = _swaption(expiry, tenor, strike, curve, frequency, step)
+    swaption = _swaption(expiry, tenor, strike, curve, frequency, _step(step, rate_params))
     sides = (True, False) if option_type == "straddle" else (option_type == "payer",)
     time_value = swaption.time_values(rate_params)[0]
     return math.fsum(time_value + swaption.intrinsic_values(is_payer)[0] for is_payer in sides)
@@ -150,10 +162,10 @@ def swaption_black_vol(
     curve: Curve,
     rate_params: RateParams,
     frequency: FixedFrequency = 2,
-    step: RateStep = 0.125,
+    step: RateStep | None = None,
 ) -> float:
     """Black (lognormal) volatility of a swaption's price in the two-factor HJM model: 0.16 is 16%."""
-    swaption = _swaption(expiry, tenor, strike, curve, frequency, step)
+    swaption = _swaption(expiry, tenor, strike, curve, frequency, _step(step, rate_params))
     require_black(swaption.forwards[0], swaption.strikes[0])
     return _vol(VolType.BLACK, swaption, rate_params)
 
@@ -166,10 +178,11 @@ def swaption_normal_vol(
     curve: Curve,
     rate_params: RateParams,
     frequency: FixedFrequency = 2,
-    step: RateStep = 0.125,
+    step: RateStep | None = None,
 ) -> float:
     """Normal (Bachelier) volatility of a swaption's price in the two-factor HJM model: 0.01 is 100 bp a year."""
-    return _vol(VolType.NORMAL, _swaption(expiry, tenor, strike, curve, frequency, step), rate_params)
+    swaption = _swaption(expiry, tenor, strike, curve, frequency, _step(step, rate_params))
+    return _vol(VolType.NORMAL, swaption, rate_params)
 
 
 @worksheet_function(example=(_ILLUSTRATIVE_GRID, "black", 0.06), costly=True)
@@ -178,19 +191,20 @@ def swaption_fit(
     vol_type: QuotedAs,
     curve: Curve,
     frequency: FixedFrequency = 2,
-    step: RateStep = 0.125,
+    step: FitStep | None = None,
     start: Start | None = None,
-    free: Annotated[Names, FreeNames("The parameters that may move; all five by default", tuple(RATE_FIELDS))]
-    | None = None,
+    free: Annotated[Names, FreeNames("The parameters that may move; all five by default", RATE_NAMES)] | None = None,
 ) -> Spill:
     """Fits the two-factor HJM model to swaption volatilities. The spill can be given as rate_params.
 
     It minimises relative errors in normal volatility, which at the money are relative errors in price.
     SWAPTION_RESIDUALS shows each swaption's error, and why any quote was dropped.
     """
+    start = dict(start or {})
+    step = chosen_step(step, **{"the values in start": start.pop("step", None)})
     market = read_market(quotes, vol_type, curve, frequency, step)
-    parameters = choose(PARAMETERS, start, free, RATE_FIELDS)
-    unset = [p.name for p in parameters if not p.free and p.name not in (start or {})]
+    parameters = choose(PARAMETERS, start, free, RATE_NAMES)
+    unset = [p.name for p in parameters if not p.free and p.name not in start]
     require(not unset, f"free leaves out {', '.join(unset)}: give each a value in start")
     book = market.swaptions
     fit = fit_rates(book, market.normal_vols, parameters, start)
@@ -219,13 +233,13 @@ def swaption_residuals(
     curve: Curve,
     rate_params: RateParams,
     frequency: FixedFrequency = 2,
-    step: RateStep = 0.125,
+    step: RateStep | None = None,
 ) -> Spill:
     """Each quoted swaption's market and model volatility and price, then the dropped quotes with their reasons.
 
     Volatilities are decimals of the quoted type. Prices are of the out-of-the-money side, and their error is relative.
     """
-    market = read_market(quotes, vol_type, curve, frequency, step)
+    market = read_market(quotes, vol_type, curve, frequency, _step(step, rate_params))
     book, market_prices = market.swaptions, market.time_values
     prices = book.time_values(rate_params)
     vols = book.vols(market.quoting.vol_type, prices)
@@ -236,6 +250,10 @@ def swaption_residuals(
         *([*map(_or_no_vol, row), ""] for row in np.column_stack(columns).tolist()),
         *([*[""] * len(columns), f"dropped {place}: {reason}"] for place, reason in market.dropped),
     ]
+
+
+def _step(typed: float | None, rates: FittedRates) -> float:
+    return chosen_step(typed, rate_params=rates.step)
 
 
 def _swaption(
