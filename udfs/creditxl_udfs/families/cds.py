@@ -50,7 +50,9 @@ Upfront = Annotated[
     float,
     Number("Clean upfront per unit, positive if the buyer pays: 0.05 is 5 points", above=-5, below=1, quoted_in=("%",)),
 ]
-Notional = Annotated[float, Number("Notional of the protection bought", above=0)]
+Notional = Annotated[
+    float, Number("Notional of the protection bought, in money. The result is in the same unit", above=0)
+]
 Holidays = Annotated[Calendar, _CALENDAR]
 TradedSurvival = Annotated[
     PastedSurvival,

@@ -114,7 +114,12 @@ def zero_rate(curve: DatedCurve, maturity: When, trade_date: Today = None) -> fl
 
 
 @worksheet_function(example=(_EXAMPLE_CURVE, 2, 3), max_cells=100_000)
-def forward_rate(curve: DatedCurve, period_start: When, period_end: When, trade_date: Today = None) -> float:
+def forward_rate(
+    curve: DatedCurve,
+    period_start: Annotated[When, 'When the period starts: a date, or years from today such as 5 or "6M"'],
+    period_end: Annotated[When, "When the period ends: a date, or years from today"],
+    trade_date: Today = None,
+) -> float:
     """Forward rate between two dates or times in years, continuously compounded, actual/365."""
     early = _years("period_start", period_start, curve, trade_date)
     late = _years("period_end", period_end, curve, trade_date)

@@ -1,5 +1,6 @@
 """Duffie and Singleton's affine model, with one to three square-root factors."""
 
+from dataclasses import replace
 from typing import Annotated, Any
 
 from creditxl_core.arrays import Floats
@@ -15,15 +16,21 @@ from creditxl_udfs.registry import worksheet_function
 from creditxl_udfs.spread_fits import LARGEST_MISS, ZeroSpreads, spread_fit_table
 
 _NUMBERS = range(1, MAX_FACTORS + 1)
-_LEVEL = Number("", at_least=0, at_most=5, quoted_in=("bp",))
-_KINDS = (_LEVEL, SPEED, _LEVEL, Number("", at_least=0, at_most=MAX_VOLATILITY, quoted_in=("%",)))
+_LEVEL = Number("The factor's level today: 0.01 is 100 bp", at_least=0, at_most=5, quoted_in=("bp",))
+_KINDS = (
+    _LEVEL,
+    replace(SPEED, help="Speed at which the factor reverts, a year"),
+    replace(_LEVEL, help="Level to which the factor reverts: 0.01 is 100 bp"),
+    Number("The factor's volatility a year ÷ √level", at_least=0, at_most=MAX_VOLATILITY, quoted_in=("%",)),
+)
+_CONSTANT = Number("Constant part of the short spread: 0.01 is 100 bp", at_least=-1, at_most=5, quoted_in=("bp",))
 _FACTOR_FIELDS = {f"{name}{n}": kind for n in _NUMBERS for name, kind in zip(DYNAMICS, _KINDS, strict=True)}
-_FITTED = _FACTOR_FIELDS | {"gamma0": Number("", at_least=-1, at_most=5, quoted_in=("bp",))}
+_FITTED = _FACTOR_FIELDS | {"gamma0": _CONSTANT}
 _FIELDS = (
     _FITTED
-    | {f"gamma{n}": Number("", at_least=-100, at_most=100) for n in _NUMBERS}
-    | {"delta0": RATE}
-    | {f"delta{n}": Number("", at_least=0, at_most=100) for n in _NUMBERS}
+    | {f"gamma{n}": Number("The factor's weight in the short spread", at_least=-100, at_most=100) for n in _NUMBERS}
+    | {"delta0": replace(RATE, help="Constant part of the riskless short rate: 0.05 is 5%")}
+    | {f"delta{n}": Number("The factor's weight in the short rate", at_least=0, at_most=100) for n in _NUMBERS}
 )
 
 

@@ -1,6 +1,7 @@
 """Defaultable forward rates (Heath, Jarrow and Morton, after Duffie and Singleton)."""
 
 import math
+from dataclasses import replace
 from typing import Annotated
 
 import numpy as np
@@ -43,10 +44,10 @@ VolParams = Annotated[
         Volatilities,
         {
             "rate_vol": RATE_VOL,
-            "kappa": SPEED,
-            "spread_vol": RATE_VOL,
-            "spread_kappa": SPEED,
-            "correlation": CORRELATION,
+            "kappa": replace(SPEED, help="Speed at which rate_vol fades with maturity, a year"),
+            "spread_vol": replace(RATE_VOL, help="Volatility of the short spread: 0.01 is 100 bp a year"),
+            "spread_kappa": replace(SPEED, help="Speed at which spread_vol fades with maturity, a year"),
+            "correlation": replace(CORRELATION, help="Correlation of the short spread with the short rate"),
         },
     ),
 ]
@@ -99,7 +100,9 @@ def hjm_drift_treasury(
     spread: Annotated[Floats, SPREAD, "Zero-coupon spread to the maturity, continuously compounded: 0.012 is 120 bp"],
     forward_spread: Annotated[
         Floats,
-        Number("Defaultable less riskless forward rate at the maturity", above=-1, below=5, quoted_in=("bp",)),
+        Number(
+            "Defaultable less riskless forward rate at maturity: 0.01 is 100 bp", above=-1, below=5, quoted_in=("bp",)
+        ),
     ],
     maturity: ForwardTime,
 ) -> Floats:

@@ -30,11 +30,11 @@ _OTHER_ROWS = (_HAZARD_TODAY, _FALLS_UNTIL, LARGEST_MISS)
 _ASSET_VOL = replace(ASSET_VOL, above=None, at_least=0)
 _ASSET_VALUE = Number("Value of the firm's non-financial assets, in money", above=0)
 _FIELDS = {
-    "a": Number(""),
-    "b": Number("", at_least=-100, at_most=100),
-    "c": Number("", at_least=-1000, at_most=1000),
+    "a": Number("Constant part of the hazard: 0.02 is 2% a year"),
+    "b": Number("Fall in the hazard for each unit of ln(asset_value)", at_least=-100, at_most=100),
+    "c": Number("Rise in the hazard for each unit of the short rate", at_least=-1000, at_most=1000),
     "asset_vol": _ASSET_VOL,
-    "correlation": CORRELATION,
+    "correlation": replace(CORRELATION, help="Correlation of the assets with the short rate"),
     "asset_value": _ASSET_VALUE,
 }
 _OF_TREASURY = "Share of a riskless bond of the same maturity that is recovered in default: 0.4 is 40%"

@@ -19,18 +19,18 @@ _MAX_HAZARD = 10.0
 _MAX_CELLS = 200
 
 _CIR = {
-    "kappa": Number("", at_least=0, at_most=20),
-    "theta": replace(RATE, at_least=0),
-    "rate_vol": Number("", at_least=0, at_most=1, quoted_in=("%",)),
+    "kappa": Number("Speed at which the short rate reverts to theta, a year", at_least=0, at_most=20),
+    "theta": replace(RATE, help="Level to which the short rate reverts: 0.06 is 6%", at_least=0),
+    "rate_vol": Number("The short rate's volatility a year ÷ √rate", at_least=0, at_most=1, quoted_in=("%",)),
 }
 _POWER_HAZARD = {
-    "alpha": Number("", at_least=0),
-    "gamma": Number("", at_least=0, at_most=10),
-    "rate_weight": Number("", at_least=-100, at_most=100),
-    "time_weight": Number("", at_least=-5, at_most=5),
+    "alpha": Number("The added jump-to-default rate a year, at a share price of 1", at_least=0),
+    "gamma": Number("Power by which that rate rises as the share falls", at_least=0, at_most=10),
+    "rate_weight": Number("Weight of the short rate in its logarithm", at_least=-100, at_most=100),
+    "time_weight": Number("Its growth a year, continuously compounded", at_least=-5, at_most=5),
 }
 
-Strike = Annotated[float, Number("Strike price", above=0)]
+Strike = Annotated[float, Number("Strike price, in the units of spot", above=0)]
 Maturity = Annotated[float, Years('Time to maturity: years, or a tenor such as "5Y"', at_least=1e-6, at_most=30)]
 Horizon = Annotated[float, Years('Time to survive: years, or a tenor such as "5Y"', at_least=0, at_most=30)]
 ShortRate = Annotated[Rate, "Riskless short rate today, continuously compounded: 0.05 is 5%"]

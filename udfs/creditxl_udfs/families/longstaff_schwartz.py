@@ -15,9 +15,7 @@ from creditxl_udfs.registry import worksheet_function
 Writedown = Annotated[
     float, Number("Fraction of face lost in default: 0.6 is a recovery of 40%", at_least=0, at_most=1, quoted_in=("%",))
 ]
-BarrierGrowth = Annotated[
-    Rate, "Rate at which the default threshold grows, plus any payout from the assets; 0 if blank"
-]
+BarrierGrowth = Annotated[Rate, "Growth of the default threshold, plus any payout from the assets: 0.02 is 2% a year"]
 RateCorrelation = Annotated[Correlation, "Correlation of the firm's assets with the short rate, from -1 to 1"]
 
 _MAX_CELLS = 1_000  # about a minute, if each is a firm of its own

@@ -50,7 +50,9 @@ SurvivalMethod = Annotated[Method, METHOD]
 Quotes = Annotated[QuoteType, QUOTE_TYPE]
 Horizon = Annotated[Floats, Years('Time to survive: years, or a tenor such as "5Y"', at_least=0, at_most=100)]
 SeniorSpread = Annotated[float, replace(CDS_SPREAD, help="Spread of the senior debt: 0.012 is 120 bp")]
-JuniorSpread = Annotated[float, replace(CDS_SPREAD, help="Spread of the junior debt, at the same maturity")]
+JuniorSpread = Annotated[
+    float, replace(CDS_SPREAD, help="Spread of the junior debt, at the same maturity: 0.012 is 120 bp")
+]
 _OF_TREASURY = "Expected share of each payment that is recovered, when due: a number, or MU_SENIOR_RECOVERY, say"
 
 _FIRM = (2, 1, 0.003, 0.4)

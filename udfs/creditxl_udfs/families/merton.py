@@ -10,7 +10,10 @@ from creditxl_udfs.kinds import Number
 from creditxl_udfs.registry import worksheet_function
 
 _LEVERAGE = Number("Face value of the debt ÷ value of the assets", above=0, below=50, quoted_in=("%",))
-_DRIFT_HELP = "Expected return on the assets, for a physical figure; the riskless rate, for a risk-neutral one"
+_DRIFT_HELP = (
+    "Expected return on the assets for a real-world figure, or the riskless rate for a risk-neutral one: "
+    "0.05 is 5% a year, continuously compounded"
+)
 
 Leverage = Annotated[N, _LEVERAGE]
 SeniorLeverage = Annotated[N, replace(_LEVERAGE, help="Face value of the senior debt ÷ value of the assets")]

@@ -20,7 +20,11 @@ from creditxl_udfs.readers.rating_quotes import MAX_YEARS, QuoteType
 from creditxl_udfs.registry import worksheet_function
 
 Quotes = Annotated[
-    Rows, Cells("Zero-coupon spreads (continuously compounded) or prices: a labelled grid of ratings by maturities")
+    Rows,
+    Cells(
+        "A labelled grid of ratings by maturities: zero-coupon spreads, continuously compounded (0.012 is 120 bp), "
+        "or prices per unit of face"
+    ),
 ]
 Recovery = Annotated[
     float, replace(RECOVERY, help="Fraction of a riskless bond recovered in default: 0.4 is 40%", at_most=None, below=1)

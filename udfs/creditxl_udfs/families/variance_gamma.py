@@ -14,14 +14,14 @@ _MAX_CELLS = 250_000
 
 NU = Number("Variance of the gamma clock a year, which fattens the tails; 0 is lognormal", at_least=0, at_most=10)
 THETA = Number(
-    "Drift on the gamma clock; below 0, falls are larger than rises", at_least=-5, at_most=5, quoted_in=("%",)
+    "Drift a year on the gamma clock; below 0, falls are larger than rises", at_least=-5, at_most=5, quoted_in=("%",)
 )
 
 Nu = Annotated[Floats, NU]
 Theta = Annotated[Floats, THETA]
 ClockVol = Annotated[AssetVol[Floats], "Volatility of the firm's assets on the gamma clock: 0.25 is 25%"]
 Spot = Annotated[Floats, Number("Price of the underlying today", above=0)]
-Strike = Annotated[Floats, Number("Strike price", above=0)]
+Strike = Annotated[Floats, Number("Strike price, in the units of spot", above=0)]
 Sigma = Annotated[Floats, replace(ASSET_VOL, help="Volatility of the underlying on the gamma clock: 0.25 is 25%")]
 DividendYield = Annotated[Floats, replace(RATE, help="Dividend yield, continuously compounded: 0.02 is 2%")]
 

@@ -33,9 +33,13 @@ JumpVol = Annotated[
     ),
 ]
 W0 = Annotated[
-    float, Number("w0 in the writedown w0 − w1 × value ratio at default", at_least=0, at_most=10, quoted_in=("%",))
+    float,
+    Number("The fraction of face lost is w0 − w1 × value ratio at default", at_least=0, at_most=10, quoted_in=("%",)),
 ]
-W1 = Annotated[float, Number("w1 in the writedown; 0 for a fixed loss of w0", at_least=0, at_most=10, quoted_in=("%",))]
+W1 = Annotated[
+    float,
+    Number("Weight of the value ratio in the loss; 0 for a fixed loss of w0", at_least=0, at_most=10, quoted_in=("%",)),
+]
 Timing = Annotated[
     DefaultTiming,
     Choice(
