@@ -39,7 +39,7 @@ def bare_name(saved: str) -> str:
     return _FILE_PREFIXES.sub("", saved.rpartition("!")[2]).upper()
 
 
-@lru_cache(maxsize=1024)
+@lru_cache(maxsize=8192)
 def parse(formula: str) -> Expression:
     if len(formula) > MAX_FORMULA_LETTERS:
         raise UnsupportedFormulaError(TOO_LONG)
