@@ -8,14 +8,17 @@ A desk never changes: `paste` gives a new one, which is recalculated on the embe
 """
 
 import datetime
+from copy import copy
+from dataclasses import replace
 from functools import cache, cached_property
+from numbers import Real
 
 from creditxl_workbooks import rebuild
-from creditxl_workbooks.book import Book, read_book
-from creditxl_workbooks.engine import Calculation
+from creditxl_workbooks.book import read_book
+from creditxl_workbooks.engine import calculate
 from creditxl_workbooks.grid import Area, to_serial
 from creditxl_workbooks.package import Package
-from creditxl_workbooks.recalculation import recalculate
+from creditxl_workbooks.recalculation import Results
 from creditxl_workbooks.references import split_sheet
 from creditxl_workbooks.store import with_results
 
@@ -23,14 +26,16 @@ from creditxl_workbooks.store import with_results
 class Desk:
     def __init__(self, content):
         self._package = Package(content)
-        self._content = content
-        self.book = read_book(self._package)
+        self.book, self._pasted = read_book(self._package), {}
 
     @staticmethod
     @cache
     def open(name):
         """A template as its builder lays it out today."""
-        return Desk(rebuild.build(name).to_bytes())
+        built = rebuild.build(name)
+        desk = Desk(built.to_bytes())
+        desk.results = Results(replace(built.calculation, book=desk.book))
+        return desk
 
     def area(self, name):
         """The cells of a defined name, or of an address such as `Inputs!B2:C9`."""
@@ -54,11 +59,15 @@ class Desk:
             for row, values in enumerate(rows, area.top):
                 for column, value in enumerate(values, area.left):
                     changes[area.first._replace(row=row, column=column)] = _as_stored(value)
-        return Desk(with_results(self._package, Calculation(Book(self.book.sheets), values=changes)))
+        desk = copy(self)
+        vars(desk).pop("results", None)
+        constants = {cell: value for cell, value in (self.book.constants | changes).items() if value is not None}
+        desk.book, desk._pasted = replace(self.book, constants=constants), self._pasted | changes
+        return desk
 
     @cached_property
     def results(self):
-        return recalculate(self._content)
+        return Results(calculate(self.book))
 
     @property
     def failures(self):
@@ -67,7 +76,8 @@ class Desk:
 
     def to_bytes(self):
         """The workbook with its fresh results, as for `calc.recalculate` or `calc.pdf`."""
-        return self.results.to_bytes()
+        calculation = self.results.calculation
+        return with_results(self._package, replace(calculation, values=self._pasted | calculation.values))
 
     def rows(self, name):
         """A range, or all of the spill from one cell, up to its last row that shows anything. Dates are serials."""
@@ -98,4 +108,8 @@ def _as_rows(given, across):
 
 
 def _as_stored(value):
-    return to_serial(value, False) if isinstance(value, datetime.date) else value
+    if isinstance(value, datetime.date):
+        return to_serial(value, False)
+    if isinstance(value, str | bool):
+        return value
+    return float(value) if isinstance(value, Real) else value

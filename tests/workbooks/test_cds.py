@@ -23,7 +23,7 @@ def desk():
 @pytest.fixture(scope="module")
 def moved():
     """Another day, name and currency, with every list at its full length, and the curves that it should give."""
-    trades = [["", "Buy", 1e7, "5Y", 500, "250"], ["", " sell", 4e6, dt.date(2028, 9, 20), "100bp", None]] * 15
+    trades = [["", "Buy", 1e7, "5Y", 500, "250"], ["", " sell", 4e6, dt.date(2028, 9, 20), "100bp", None]] * 50
     quotes = [[tenor, str(spread)] for tenor, spread in zip(TENORS, SPREADS, strict=True)][::-1]
     inputs = {"trade_date": TODAY, "recovery": 0.25, "rate_index": "EUR ESTR", "recovery_rule": "Treasury"}
     desk = Desk.open("cds").paste(inputs, rate_quotes=RATES, cds_quotes=quotes, trades=trades, bond_price=104)
@@ -63,8 +63,8 @@ def test_trades_take_their_side_and_their_own_quote_or_the_curves(moved):
     assert bought[3:10] == pytest.approx([upfront, upfront - cash, cash, *risks, 7.5e6 - upfront])
     assert sold[3] == pytest.approx(-4e6 * call("CDS_CURVE_UPFRONT", TODAY, "2028-09-20", credit, 0.01, 0.25, rates))
     assert sold[6] < 0
-    assert desk["total_cs01"] == pytest.approx(15 * (bought[6] + sold[6]))
-    assert desk["trades_status"] == "OK: trades priced: 30"
+    assert desk["total_cs01"] == pytest.approx(50 * (bought[6] + sold[6]))
+    assert desk["trades_status"] == "OK: trades priced: 100"
 
 
 def test_the_bond_is_priced_off_the_new_curve(moved):

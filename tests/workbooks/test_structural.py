@@ -41,7 +41,7 @@ def test_one_firm_gives_hulls_figures(desk):
 
 
 def test_a_full_list_is_priced_and_a_bad_row_spoils_only_itself(desk):
-    firms = [[f"Firm {n}", 3 + n, 0.5, 10] for n in range(100)]
+    firms = [[f"Firm {n}", 3 + n, 0.5, 10] for n in range(250)]
     firms[:5] = [["a", 3, 80, 10], ["b", None, None, None], [None] * 4, ["c", "3", "80%", "10"], ["d", 3e6, 0.8, 10]]
     desk = desk.paste(firms=firms, firm_rate=0.05, horizon=1)
     rows = desk["firm_results"]

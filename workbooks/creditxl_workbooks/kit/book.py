@@ -152,5 +152,6 @@ class Book:
         page.worksheet.set_tab_color("#A6A6A6")
         page.put(page.at("A1"), name, style.TITLE)
         page.heighten(0, 30)
-        page.put(page.at("A2"), f"{purpose} There is nothing to edit.", style.NOTE)
+        page.put(page.at("A2"), f"{purpose} There is nothing to edit, and only this heading prints.", style.NOTE)
+        page.worksheet.print_area("A1:J2")
         return page

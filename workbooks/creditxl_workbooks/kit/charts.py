@@ -91,7 +91,7 @@ def bars(book: "Book", y: Axis, series: Sequence[Series]) -> Any:
 
 def dress(chart: Any, title: str, x: Axis, y: Axis, series: Sequence[Series]) -> None:
     chart.set_title({"name": title, "name_font": _FONT | {"size": 11, "bold": True, "color": style.NAVY}})
-    chart.set_x_axis(x.options | {"major_gridlines": {"visible": False}})
+    chart.set_x_axis(x.options | {"major_gridlines": {"visible": False}, "crossing": "min"})
     chart.set_y_axis(y.options)
     hidden = [index for index, one in enumerate(series) if not one.in_legend]
     chart.set_legend({"position": "bottom", "font": _FONT, "delete_series": hidden, "none": len(series) == 1})

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from creditxl_workbooks.kit.book import Argument, Book
 
 _STYLED_CELLS = 3_000  # beyond these a paste area is shaded by a rule, to keep the file small
+_STATUS_LETTERS = 400
 _LETTERS_A_DIGIT = 1.15  # of prose in the width of a column
 
 
@@ -207,14 +208,13 @@ class Sheet:
         doubt = self.book.work(f"{name}_doubts", [[f'IFERROR(MID({joined},3,2000),"{MISSING}")']])
         verdict = f'IF({doubt}<>"","Check: "&{doubt},"OK: "&{good})'
         formula = f'IF({"&".join(map(str, problems)) or quoted("")}<>"","Problem: "&{first_of(problems)},{verdict})'
+        whole = self.book.work(name, [[formula]])
         self.page.claim(area)
-        self.page.formula(area, formula, {"bold": True, "text_wrap": True, "indent": 1, "align": "left"})
-        self.page.heighten(area.top, 2 * LINE_HEIGHT + 2)
+        self._show_whole(area, whole)
         for word, look in style.VERDICTS.items():
             self.page.highlight(
                 area, f'LEFT({xl_rowcol_to_cell(area.top, area.left, True, True)},{len(word)})="{word}"', look
             )
-        self.book.define(name, area.cell(0))
 
     def chart(self, at: str, title: str, x: Axis, y: Axis, series: Sequence[Series], *, bars: bool = False) -> None:
         """Lines and points, or else `bars`, filling a range such as "B20:H36". Each axis scales to its own unit."""
@@ -237,6 +237,15 @@ class Sheet:
             self.worksheet.set_portrait()
         if height < 1.5 * width:
             self.worksheet.fit_to_pages(1, 1)
+
+    def _show_whole(self, area: Range, text: Range) -> None:
+        """A merged row does not grow with its text, so it is made tall; a text too long even so says where it is."""
+        letters = math.floor(self.page.characters(area))  # bold, and with ragged lines
+        lines = max(2, math.ceil(_STATUS_LETTERS / letters))
+        rest = f"… in full at {str(text).replace('$', '')}"
+        shown = f"IF(LEN({text})>{lines * letters},LEFT({text},{lines * letters - len(rest)})&{quoted(rest)},{text})"
+        self.page.formula(area, shown, {"bold": True, "text_wrap": True, "indent": 1, "align": "left"})
+        self.page.heighten(area.top, lines * LINE_HEIGHT + 2)
 
     def _frame(self, at: str, title: str, height: int, width: int, *, band: int = 0) -> Range:
         """Draw a band, and give the room under it."""

@@ -21,7 +21,7 @@ from creditxl_workbooks.kit.parts import Constant
 from creditxl_workbooks.kit.results import first_of
 from creditxl_workbooks.templates.doubts import first_note
 
-_TRADES = 30
+_TRADES, _PRINTED = 100, 30
 _TOP = 9  # the row of the list's band
 _SAMPLE: list[list[Constant]] = [  # illustrative
     ["Hedge", "Buy", 10_000_000, "5Y", 100, 133],
@@ -46,11 +46,12 @@ def lay_out(book: Book, credit: Result) -> None:
             "and 1 bp on zero rates.",
         ],
         widths=[2, 12, 6, 12, 11, 8, 10, 2, 11, 11, 9, 12, 10, 12, 9, 12, 8, 14, 34],
+        print_rows=_TOP + 1 + _PRINTED,
     )
     trades = sheet.paste(
         f"B{_TOP}",
         "trades",
-        "Trades",
+        f"Trades (the first {_PRINTED} print)",
         _SAMPLE,
         rows=_TRADES,
         units=[TEXT, TEXT, INTEGER, TENOR_OR_DATE, GENERAL, GENERAL],

@@ -18,7 +18,7 @@ from creditxl_workbooks.kit import (
 )
 from creditxl_workbooks.templates.doubts import first_note, when
 
-_FIRMS, _PRINTED = 100, 20
+_FIRMS, _PRINTED = 250, 20
 _TOP = 24  # the row of the list's band
 _USUAL_EQUITY_TO_DEBT = (0.0005, 200)
 _USUAL_EQUITY_VOL = (0.03, 3)
