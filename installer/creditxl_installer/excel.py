@@ -55,10 +55,10 @@ def uninstall(account: Account) -> list[str]:
     return [*notes, "Removed creditxl from Excel." if ours else "There was nothing to remove."]
 
 
-def build_addin(python: Path | None) -> bytes:
+def build_addin(python: Path) -> bytes:
     from creditxl_addin.excel import xlam  # uninstall must work even if the builder's libraries do not
 
-    return xlam.build_addin(str(python) if python else None)
+    return xlam.build_addin(str(python))
 
 
 def fingerprint() -> str:
@@ -75,7 +75,7 @@ def dll_names() -> list[str]:
 
 
 def find_dll(python: Path, name: str) -> Path | None:
-    """The DLL that the add-in will load: beside the interpreter, or one folder up."""
+    """The DLL that CreditServer.bas will load: beside the interpreter, or one folder up in a virtual environment."""
     return next((folder / name for folder in python.parents[:2] if (folder / name).is_file()), None)
 
 

@@ -28,12 +28,17 @@ COUNTERS = {
 
 
 def test_survival_curve_interpolates_and_extends_its_hazards():
-    curve = SurvivalCurve.from_survival([1, 3], [0.99, 0.9])
+    curve = SurvivalCurve.from_log_survival([1, 3], np.log([0.99, 0.9]))
     assert curve.survival([0, 1, 2, 3, 5]) == pytest.approx([1, 0.99, math.sqrt(0.99 * 0.9), 0.9, 0.81 / 0.99])
     assert SURVIVAL.hazard([0, 2, 2.1, 50]).tolist() == [0.01, 0.01, 0.06, 0.03]
-    for times, probabilities in [([1, 2], [0.9, 0.95]), ([1, 2], [0.9, 0]), ([2, 1], [0.9, 0.8]), ([1], [0.9, 0.8])]:
+    for times, logs in [
+        ([1, 2], [-0.1, -0.05]),
+        ([1, 2], [-0.1, -np.inf]),
+        ([2, 1], [-0.1, -0.2]),
+        ([1], [-0.1, -0.2]),
+    ]:
         with pytest.raises(DomainError):
-            SurvivalCurve.from_survival(times, probabilities)
+            SurvivalCurve.from_log_survival(times, logs)
 
 
 @pytest.mark.parametrize(("hazard", "rate"), [(0.03, 0.04), (2.8, 0.01), (0.02, -0.05), (1e-12, 0.05)])

@@ -8,7 +8,7 @@ import pytest
 from scipy import integrate, special, stats
 
 from creditxl_core.hazard import recovery
-from creditxl_core.hazard.madan_unal import Method, log_survival, survival, turning_maturity
+from creditxl_core.hazard.madan_unal import Method, log_survival, survival
 from creditxl_core.numerics.bessel import log_scaled_bessel
 from madan_unal_grid import grid_survival
 
@@ -87,7 +87,7 @@ def test_the_shortest_yield_is_todays_hazard(method, maturity):
 def test_survival_rises_with_equity_and_falls_with_c_and_maturity(method):
     ratio, c, vol, maturity = firms(5000)
     if method != Method.PDE:
-        maturity = np.minimum(maturity, 0.98 * turning_maturity(ratio, vol))
+        maturity = np.minimum(maturity, 0.98 * 2 * np.log(ratio) / vol**2)
     logs = log_survival(ratio, c, vol, maturity, method)
     assert np.all(logs <= 0)
     for safer in ((ratio**1.01, c, vol, maturity), (ratio, c / 1.01, vol, maturity), (ratio, c, vol, maturity / 1.01)):

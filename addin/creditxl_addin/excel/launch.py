@@ -1,6 +1,4 @@
-"""How the COM server is started, and where the xlwings DLL that starts it is looked for."""
-
-from pathlib import PureWindowsPath
+"""How the COM server is started."""
 
 DEFAULT_PYTHON = r"%LOCALAPPDATA%\Programs\creditxl\python\pythonw.exe"
 CLSID = "$(CLSID)"  # XLPyDLLActivateAuto puts the class id in its place
@@ -9,9 +7,3 @@ CLSID = "$(CLSID)"  # XLPyDLLActivateAuto puts the class id in its place
 def server_command(python: str) -> str:
     """The same for every workbook, so that all share one Python; isolated, so that none can redirect its imports."""
     return f'"{python}" -I -c "import xlwings; xlwings.serve(\'{CLSID}\')"'
-
-
-def dll_folders(python: str) -> tuple[PureWindowsPath, PureWindowsPath]:
-    """Beside the interpreter, then one folder up, where a virtual environment has them."""
-    folder = PureWindowsPath(python).parent
-    return folder, folder.parent

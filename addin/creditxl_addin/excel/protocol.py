@@ -5,6 +5,7 @@ VBA to turn into the real thing.
 """
 
 import datetime as dt
+from collections.abc import Iterable
 from typing import Any
 
 from creditxl_udfs.cells import Cell, CellError, Result
@@ -34,6 +35,11 @@ def from_excel(cell: Any) -> Any:
     if type(cell) is int and 2000 <= (number := cell - _COM_ERROR_BASE) < 2100:
         return CellError(next((code for code, known in ERROR_NUMBERS.items() if known == number), "#VALUE!"))
     return cell
+
+
+def arguments_from_excel(ranges: Iterable[Any]) -> list[Any]:
+    """Each is a list of rows, or None if it was skipped."""
+    return [rows and [[from_excel(cell) for cell in row] for row in rows] for rows in ranges]
 
 
 def to_excel(result: Result, date_1904: bool) -> list[list[float | str | bool]]:

@@ -6,7 +6,7 @@ from typing import Any
 
 import xlwings
 
-from creditxl_addin.excel.protocol import from_excel, to_excel
+from creditxl_addin.excel.protocol import arguments_from_excel, to_excel
 from creditxl_udfs import call, functions
 from creditxl_udfs.registry import Argument, Declaration
 
@@ -20,8 +20,7 @@ def _parameter(argument: Argument) -> inspect.Parameter:
 
 def _udf(declaration: Declaration, date_1904: bool) -> Callable[..., Any]:
     def udf(*ranges):  # type: ignore[no-untyped-def]  # xlwings would take annotations for converters
-        cells = [rows and [[from_excel(cell) for cell in row] for row in rows] for rows in ranges]
-        return to_excel(call(declaration.name, *cells, date_1904=date_1904), date_1904)
+        return to_excel(call(declaration.name, *arguments_from_excel(ranges), date_1904=date_1904), date_1904)
 
     udf.__name__ = udf.__qualname__ = declaration.name
     udf.__doc__ = declaration.summary

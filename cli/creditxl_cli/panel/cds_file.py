@@ -39,7 +39,6 @@ REQUIRED = (FIRM, _DATE, _ANY_SPREAD)
 
 _SENIOR = {"", "snrfor", "senior", "seniorunsecured", "snr", "sen", "sr", "srunsec"}
 _CLAUSES = ("MR", "MR14", "XR14", "XR", "MM14", "MM", "CR14", "CR")  # best first: the paper's, then today's standards
-_USUAL_TENOR = 5.0
 _USUAL_SPREADS_BELOW = 0.1
 
 

@@ -31,15 +31,10 @@ def hazard(equity_ratio: ArrayLike, c: ArrayLike) -> Floats:
     return as_floats(c) / np.log(as_floats(equity_ratio)) ** 2
 
 
-def turning_maturity(equity_ratio: ArrayLike, equity_vol: ArrayLike) -> Floats:
-    """The maturity at which d = 0. The paper's two formulas fall to nothing there, and then rise."""
-    return 2.0 * np.log(as_floats(equity_ratio)) / as_floats(equity_vol) ** 2
-
-
 def log_survival(
     equity_ratio: ArrayLike, c: ArrayLike, equity_vol: ArrayLike, maturity: ArrayLike, method: Method = Method.PDE
 ) -> Floats:
-    """ln F, precise in both F and 1 − F. The paper's two formulas are refused from `turning_maturity` on."""
+    """ln F, precise in both F and 1 − F. The paper's two formulas are refused from d = 0 on, where they rise."""
     distance = np.log(as_floats(equity_ratio))
     if method == Method.PDE:
         return elementwise(madan_unal_pde.log_survivals, distance, c, equity_vol, maturity)

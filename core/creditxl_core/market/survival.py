@@ -37,11 +37,6 @@ class SurvivalCurve:
     def from_log_survival(cls, times: ArrayLike, logs: ArrayLike) -> Self:
         return cls.from_hazards(times, np.diff(-as_floats(logs), prepend=0.0) / _spans(times, logs) + 0.0)
 
-    @classmethod
-    def from_survival(cls, times: ArrayLike, probabilities: ArrayLike) -> Self:
-        with np.errstate(divide="ignore", invalid="ignore"):
-            return cls.from_log_survival(times, np.log(as_floats(probabilities)))
-
     def survival(self, time: ArrayLike) -> Floats:
         return np.exp(self.log_survival(time))
 

@@ -129,10 +129,6 @@ class RiskyModel:
         shocks = _shock_exponents(self.shock_weights(steps - 1), centres)
         return float(np.exp(-self.step * self.spread.floors(steps - 1).sum() - shocks.sum()))
 
-    def risky_zero(self, steps: int) -> float:
-        """G(0, n) of eq. 11: today's price of 1 promised after `steps` steps."""
-        return float(self.curve.discount(steps * self.step)) * self.credit_discount(self.shock_centres(steps - 1))
-
     def zero_spreads(self, times: Floats) -> Floats:
         """The risky zero's yield over the riskless one's, at any times in years. Today's curve plays no part."""
         exponents = self.spread.credit_exponents(self.step, self.shock_centres(steps_to(times, self.step) - 1))

@@ -12,7 +12,7 @@ from pathlib import Path, PurePosixPath
 SITE_PACKAGES = Path("Lib", "site-packages")
 _AMD64 = b"PE\0\0\x64\x86"  # an executable's signature, then its machine type
 # Launchers made for the building machine, test suites, and the part of xlwings that is not under the BSD licence.
-_UNWANTED = ("bin", "numba/tests", "numba/cuda/tests", "pandas/tests", "scipy/**/tests", "xlwings/pro")
+_UNWANTED = ("bin", "numba/tests", "numba/cuda/tests", "scipy/**/tests", "xlwings/pro")
 
 
 class BuildError(Exception):
