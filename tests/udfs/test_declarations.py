@@ -24,6 +24,11 @@ def test_help_fits_the_function_wizard(function):
     assert sum(len(argument.name) + 1 for argument in function.arguments) <= 254
 
 
+def test_each_parameter_of_a_set_has_help():
+    sets = [a.kind for f in functions().values() for a in f.arguments if a.name.endswith("_params")]
+    assert [name for kind in sets for name, field in kind.fields.items() if not field.help] == []
+
+
 @every_function
 def test_a_skipped_argument_that_arrives_as_zero_is_the_default_or_is_refused(function):
     for argument in function.arguments[:-1]:

@@ -1,7 +1,7 @@
 """The arguments that the functions of Fan, Haubrich, Ritchken and Thomson's model share."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Annotated, Any
 
@@ -15,9 +15,16 @@ from creditxl_udfs.cells import Rows, UnreadableError, require, show, transposed
 from creditxl_udfs.kinds import Number, Years
 from creditxl_udfs.ranges import Params
 
-_REVERSION = Number("", at_least=0, at_most=100)
-_RATE_VOLATILITY = Number("", at_least=-0.5, at_most=0.5, quoted_in=("%", "bp"))
-_SPREAD_PER_STEP = Number("", at_least=0, below=1, quoted_in=("bp",))
+_REVERSION = Number("Speed a year at which a part of forward volatility fades with maturity", at_least=0, at_most=100)
+_RATE_VOLATILITY = Number(
+    "The first shock's volatility, fading at kappa1: 0.01 is 100 bp a year",
+    at_least=-0.5,
+    at_most=0.5,
+    quoted_in=("%", "bp"),
+)
+_SPREAD_PER_STEP = Number(
+    "Constant added to the short spread at each step: 0.001 is 10 bp", at_least=0, below=1, quoted_in=("bp",)
+)
 _USUAL_STEP = 0.125
 _STEP = Years(
     "The time step in years that the parameters were fitted at: by default the one labelled in them, or else "
@@ -27,16 +34,23 @@ _STEP = Years(
 )
 
 RATE_NAMES = ("kappa1", "kappa2", "b1", "b2", "c2")
-RATE_FIELDS = dict(zip(RATE_NAMES, [_REVERSION] * 2 + [_RATE_VOLATILITY] * 3, strict=True)) | {"step": _STEP}
+RATE_FIELDS = {
+    "kappa1": _REVERSION,
+    "kappa2": _REVERSION,
+    "b1": _RATE_VOLATILITY,
+    "b2": replace(_RATE_VOLATILITY, help="The part of the second shock's volatility that fades at kappa1"),
+    "c2": replace(_RATE_VOLATILITY, help="The part of the second shock's volatility that fades at kappa2"),
+    "step": _STEP,
+}
 COEFFICIENTS = ("s0", "alpha0", "alpha1", "alpha2", "alpha3")
 SPREAD_FIELDS = {
-    "s0": Number("", at_least=0, below=5, quoted_in=("bp",)),
+    "s0": Number("Today's short spread: 0.007 is 70 bp a year", at_least=0, below=5, quoted_in=("bp",)),
     "alpha0": _SPREAD_PER_STEP,
-    "alpha1": Number("", at_least=0, at_most=1, quoted_in=("%",)),
-    "alpha2": _SPREAD_PER_STEP,
-    "alpha3": Number("", at_least=-100, at_most=100),
-    "rho2": CORRELATION,
-    "rho3": CORRELATION,
+    "alpha1": Number("Fraction of the short spread carried to the next step", at_least=0, at_most=1, quoted_in=("%",)),
+    "alpha2": replace(_SPREAD_PER_STEP, help="Each step adds alpha2 × (a standard normal shock − alpha3)²"),
+    "alpha3": Number("Offset of that shock: above 0, the spread falls as the shock rises", at_least=-100, at_most=100),
+    "rho2": replace(CORRELATION, help="Correlation of that shock with the short rate's; by label only"),
+    "rho3": replace(CORRELATION, help="Correlation of that shock with the second factor's; by label only"),
     "step": _STEP,
 }
 # The rows of a bond fit, and of the paper's Table 3, that are results and not parameters.

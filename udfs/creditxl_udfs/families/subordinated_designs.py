@@ -32,7 +32,7 @@ CreditShock = Annotated[
 SlopeShock = Annotated[
     float,
     _Shock(
-        "Rise in the zero rate at the note's maturity; earlier ones rise in proportion to time",
+        "Rise in the zero rate at the note's maturity: 0.01 is 100 bp. Earlier ones rise in proportion to time",
         at_least=-0.1,
         at_most=0.1,
         quoted_in=("bp", "%"),
