@@ -1,0 +1,47 @@
+"""The manual's pages, read as Markdown: their code, links and headings."""
+
+import re
+from collections import Counter
+from functools import cache
+from typing import NamedTuple
+
+import pytest
+from markdown_it import MarkdownIt
+
+from support import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+WRITTEN = [page for page in PAGES if ROOT / "docs" / "functions" not in (page.parent, page.with_suffix(""))]
+
+
+class Code(NamedTuple):
+    text: str
+    language: str | None  # None for a span within a line
+
+
+def each(pages):
+    return pytest.mark.parametrize("page", pages, ids=[page.relative_to(ROOT).as_posix() for page in pages])
+
+
+@cache
+def _tokens(page):
+    blocks = MarkdownIt().enable("table").parse(page.read_text("utf-8"))
+    return [token for block in blocks for token in (block, *(block.children or ()))]
+
+
+def code(page):
+    kinds = ("fence", "code_inline")
+    return [Code(t.content, t.info if t.type == "fence" else None) for t in _tokens(page) if t.type in kinds]
+
+
+def links(page):
+    return [t.attrGet("href") or t.attrGet("src") for t in _tokens(page) if t.type in ("link_open", "image")]
+
+
+@cache
+def anchors(page):
+    """As GitHub makes them from the headings."""
+    tokens = _tokens(page)
+    headings = [tokens[place + 1].content for place, token in enumerate(tokens) if token.type == "heading_open"]
+    slugs = Counter(re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings)
+    return {f"{slug}-{repeat}" if repeat else slug for slug, count in slugs.items() for repeat in range(count)}
