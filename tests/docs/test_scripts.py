@@ -1,0 +1,62 @@
+"""The manual's commands and Python run."""
+
+import ast
+import doctest
+import re
+import shlex
+
+import openpyxl
+import pytest
+from typer.testing import CliRunner
+
+from creditxl_cli.main import app
+from manual import WRITTEN, code, each
+from panel_files import save_panel
+from support import ROOT
+
+COMMAND = re.compile(r"(?:^|^\$ |bin/|Scripts\\|-m )creditxl(?:_cli)? (.+)(?:\n((?:[^$].*\n)*))?", re.MULTILINE)
+TOUCH_THE_ACCOUNT = ("install", "uninstall", "doctor")
+
+
+@pytest.fixture(autouse=True)
+def _among_the_readers_files(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    book = openpyxl.Workbook()
+    book.active["A1"] = "=MERTON_SPREAD(0.7,0.25,5)"
+    book.save("book.xlsx")
+    save_panel()
+
+
+def commands(piece):
+    """Each command's words and, in a console block, what it prints."""
+    for text in [piece.text] if piece.language == "console" else piece.text.splitlines():
+        for line, output in COMMAND.findall(text):
+            yield shlex.split(line if piece.language else re.sub(r"[][]", "", line), comments=True), output
+
+
+@each([page for page in WRITTEN if any(any(commands(piece)) for piece in code(page))])
+def test_commands_run(page):
+    """Within a sentence a command may hold placeholders, so only its name and options are checked."""
+    for piece in code(page):
+        for words, output in commands(piece):
+            only_parse = piece.language is None or words[0] in TOUCH_THE_ACCOUNT
+            result = CliRunner().invoke(app, words + ["--help"] * only_parse, catch_exceptions=False)
+            assert result.exit_code == 0, f"{shlex.join(words)}: {result.output}"
+            assert not output or result.stdout.split() == output.split()
+
+
+@each([page for page in WRITTEN if any(piece.language == "python" for piece in code(page))])
+def test_python_runs(page):
+    for text in (piece.text for piece in code(page) if piece.language == "python"):
+        if text.startswith(">>>"):
+            session = doctest.DocTestParser().get_doctest(text, {}, page.name, str(page), 0)
+            assert doctest.DocTestRunner().run(session).failed == 0
+        elif text.startswith("@worksheet_function"):  # running it would declare the function twice
+            assert ast.dump(ast.parse(text).body[0]) in declarations()
+        else:
+            exec(text, {})
+
+
+def declarations():
+    modules = (ROOT / "udfs" / "creditxl_udfs" / "families").glob("*.py")
+    return {ast.dump(node) for module in modules for node in ast.parse(module.read_text("utf-8")).body}
