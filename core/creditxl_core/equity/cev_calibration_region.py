@@ -20,6 +20,7 @@ from creditxl_core.equity.cev import JumpToDefaultCev
 from creditxl_core.equity.cev_calibration import Calibration, firm_at, price_errors, slopes
 from creditxl_core.errors import ConvergenceError, ModelError
 from creditxl_core.numerics.least_squares import Parameter, fit
+from creditxl_core.numerics.threads import one_blas_thread
 
 Quantity: TypeAlias = Callable[[JumpToDefaultCev], float]
 Objective: TypeAlias = Callable[[Floats], float]  # of volatility, beta, b and c
@@ -148,17 +149,19 @@ class Region:
         lengths = np.tile(np.linalg.norm(axes, axis=1), 2)
         walls = np.vstack([axes, -axes]) / lengths[:, None]
         gaps = np.concatenate([origin - self._lower, self._upper - origin]) / lengths
-        run = scipy.optimize.minimize(
-            lambda step: -rise(values(step)) / unit,
-            np.zeros(origin.size),
-            jac=lambda step: -rise_slope(values(step)) / unit,
-            method="SLSQP",
-            constraints=(
-                {"type": "ineq", "fun": lambda s: room(values(s)) - _MARGIN, "jac": lambda s: room_slope(values(s))},
-                {"type": "ineq", "fun": lambda step: gaps + walls @ step, "jac": lambda _: walls},
-            ),
-            options={"ftol": 0.1 * _MARGIN, "maxiter": 25},
+        constraints = (
+            {"type": "ineq", "fun": lambda s: room(values(s)) - _MARGIN, "jac": lambda s: room_slope(values(s))},
+            {"type": "ineq", "fun": lambda step: gaps + walls @ step, "jac": lambda _: walls},
         )
+        with one_blas_thread():
+            run = scipy.optimize.minimize(
+                lambda step: -rise(values(step)) / unit,
+                np.zeros(origin.size),
+                jac=lambda step: -rise_slope(values(step)) / unit,
+                method="SLSQP",
+                constraints=constraints,
+                options={"ftol": 0.1 * _MARGIN, "maxiter": 25},
+            )
         for share in 0.5 ** np.arange(20):  # a run that ended outside still shows the way
             if room(values(share * run.x)) >= 0.0:
                 rise(values(share * run.x))

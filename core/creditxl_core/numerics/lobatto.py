@@ -48,4 +48,6 @@ def _rule() -> tuple[Floats, Floats]:
     """Nodes on [0, 1], and the rows that turn values there into the mean and the last two Legendre coefficients."""
     legendre = np.polynomial.legendre
     nodes = np.concatenate(([-1.0], legendre.Legendre.basis(_DEGREE).deriv().roots(), [1.0]))
-    return 0.5 * (nodes + 1.0), as_floats(np.linalg.inv(legendre.legvander(nodes, _DEGREE))[[0, -2, -1]])
+    basis = legendre.legvander(nodes, _DEGREE).T[[0, -2, -1]]
+    weighted = basis / basis[-1] ** 2  # the polynomials are orthogonal under the rule's weights, which go as 1/P²
+    return 0.5 * (nodes + 1.0), as_floats(weighted / (weighted * basis).sum(axis=1, keepdims=True))

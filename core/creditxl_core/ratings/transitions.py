@@ -13,6 +13,7 @@ import scipy
 from numpy.typing import ArrayLike
 
 from creditxl_core.arrays import Floats, as_floats
+from creditxl_core.numerics.threads import one_blas_thread
 
 _ROUNDING = 1e-13
 _SERIES_RADIUS, _SERIES_TERMS = 0.25, 28  # 0.25²⁸ is below rounding
@@ -92,7 +93,8 @@ def _logarithm(matrix: Floats) -> Floats | None:
         return None
     identity, root, halvings = np.eye(len(matrix)), matrix, 0
     while np.linalg.norm(root - identity, np.inf) > _SERIES_RADIUS:
-        root, halvings = scipy.linalg.sqrtm(root).real, halvings + 1
+        with one_blas_thread():
+            root, halvings = scipy.linalg.sqrtm(root).real, halvings + 1
     series = np.zeros_like(matrix)
     for term in range(_SERIES_TERMS, 0, -1):
         series = (identity - root) @ (identity / term + series)
