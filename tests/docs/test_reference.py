@@ -21,6 +21,12 @@ def same_but_for_rounding(written, fresh, digits):
     return old[::2] == new[::2] and all(abs(a - b) <= Decimal(10) ** (b.adjusted() + 1 - digits) for a, b in numbers)
 
 
+def same_result(written, fresh):
+    """Where a fit's data do not pin a parameter down, its fourth digit is the processor's."""
+    digits = [6 if len(fresh) == 1 else 3 if "not pinned down" in line else 4 for line in fresh]
+    return len(written) == len(fresh) and all(map(same_but_for_rounding, written, fresh, digits))
+
+
 @pytest.fixture(scope="module")
 def fresh_pages():
     return runpy.run_path(str(ROOT / "docs" / "build_reference.py"))["pages"]()
@@ -34,7 +40,7 @@ def test_the_reference_is_current(fresh_pages):
         written = path.read_text("utf-8")
         assert RESULT.sub(r"\1", written).splitlines() == RESULT.sub(r"\1", fresh).splitlines(), advice
         for (formula, old), (_, new) in zip(RESULT.findall(written), RESULT.findall(fresh), strict=True):
-            assert same_but_for_rounding(old, new, digits=6 if new.count("\n") == 1 else 4), f"{formula}: {advice}"
+            assert same_result(old.splitlines(), new.splitlines()), f"{formula}gives\n{new}{advice}"
             examples += 1
     assert examples == len(functions())
 
