@@ -10,10 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from creditxl_core.arrays import Floats, elementwise
-from creditxl_core.numerics import normal
+from creditxl_core.numerics import normal, vectorised
 from creditxl_core.numerics.jit import kernel
-
-_BLOCK = 256  # firms worked on at once, to stay in the processor's cache
 
 
 def spread(leverage: ArrayLike, asset_vol: ArrayLike, maturity: ArrayLike, rate: ArrayLike = 0.0) -> Floats:
@@ -23,33 +21,22 @@ def spread(leverage: ArrayLike, asset_vol: ArrayLike, maturity: ArrayLike, rate:
 
 @kernel
 def _spreads(leverage: Floats, asset_vol: Floats, maturity: Floats, rate: Floats) -> Floats:
+    """Both terms of the bond share the factor n(near), where near is d₂ for d ≤ 1 and −d₁ above that.
+
+    Each is then a Mills ratio, so the tails keep their digits, and the loop is plain arithmetic that is vectorised.
+    """
     spreads = np.empty(leverage.size)
-    for first in range(0, spreads.size, _BLOCK):
-        block = slice(first, first + _BLOCK)
-        _fill(spreads[block], leverage[block], asset_vol[block], maturity[block], rate[block])
-    return spreads
-
-
-@kernel
-def _fill(spreads: Floats, leverage: Floats, asset_vol: Floats, maturity: Floats, rate: Floats) -> None:
-    """One step to a loop: the processor then overlaps the firms, and the arithmetic is vectorised."""
-    firms = range(spreads.size)
-    work = np.empty((5, spreads.size))
-    log_d, near, tails, loss, kept = work[0], work[1], work[2], work[3], work[4]
-    for i in firms:
-        log_d[i] = math.log(leverage[i]) - rate[i] * maturity[i]
-    for i in firms:
+    for i in range(spreads.size):
+        log_d = vectorised.log(leverage[i]) - rate[i] * maturity[i]
         total_vol = asset_vol[i] * math.sqrt(maturity[i])
-        near[i] = abs(log_d[i]) / total_vol - 0.5 * total_vol
-        far_tail = normal.upper_mills_ratio(near[i] + total_vol)
-        tails[i] = normal.upper_mills_ratio(abs(near[i])) + (far_tail if near[i] < 0.0 else -far_tail)
-    for i in firms:
-        loss[i] = normal.pdf(near[i]) * tails[i]
-    for i in firms:
-        kept[i] = tails[i] if near[i] < 0.0 else 1.0 - loss[i]
-    for i in firms:
-        spreads[i] = -math.log(kept[i])
-    for i in firms:
-        rounded_away = (kept[i] - 1.0 + loss[i]) / kept[i]  # from 1 − loss; log1p is twice as slow
-        rest = 0.5 * near[i] ** 2 + normal.LOG_SQRT_TWO_PI if near[i] < 0.0 else rounded_away
-        spreads[i] = (max(log_d[i], 0.0) + max(spreads[i] + rest, 0.0)) / maturity[i]
+        near = abs(log_d) / total_vol - 0.5 * total_vol
+        near_tail, far_tail = normal.upper_mills_ratio(abs(near)), normal.upper_mills_ratio(near + total_vol)
+        log_density = -0.5 * near * near - normal.LOG_SQRT_TWO_PI
+        if near < 0.0:
+            kept, log_factor = near_tail + far_tail, log_density
+        else:
+            loss = vectorised.exp(log_density) * (near_tail - far_tail)
+            kept = 1.0 - loss
+            log_factor = (1.0 - kept - loss) / kept  # what that subtraction rounded away
+        spreads[i] = (max(log_d, 0.0) + max(-vectorised.log(kept) - log_factor, 0.0)) / maturity[i]
+    return spreads
