@@ -42,8 +42,6 @@ def start():
     """The kernel as a new process would import it."""
     for name in [name for name in sys.modules if name.partition(".")[0] == "toy"]:
         del sys.modules[name]
-    kernel_cache._edition.cache_clear()
-    kernel_cache._read.cache_clear()
     return importlib.import_module("toy.caller").answer
 
 
@@ -76,6 +74,21 @@ def test_a_process_that_outlives_an_upgrade_does_not_pass_its_code_on(toy):
     old = start()
     edit(toy / "constants.py", "2.0", "3.0")
     assert [outcome(old), outcome()] == [(21, COMPILED), (31, COMPILED)]
+
+
+def test_nor_does_one_that_imports_half_of_the_package_after_the_upgrade(toy):
+    start()
+    del sys.modules["toy.caller"]
+    (toy / "constants.py").write_text("FACTOR = 3.0")
+    (toy / "caller.py").touch()
+    assert [outcome(importlib.import_module("toy.caller").answer)[0], outcome()] == [21, (31, COMPILED)]
+
+
+def test_reloading_after_an_edit_gives_the_new_code(toy):
+    outcome()
+    edit(toy / "constants.py", "2.0", "3.0")
+    *_, caller = (importlib.reload(sys.modules[f"toy.{name}"]) for name in ("constants", "callee", "caller"))
+    assert [outcome(caller.answer), outcome()] == [(31, COMPILED), (31, REUSED)]
 
 
 def test_another_numba_or_a_damaged_file_means_compiling_again(toy, monkeypatch):

@@ -24,6 +24,7 @@ from numba.misc.appdirs import user_cache_dir
 
 _IMPORT = re.compile(r"^[ \t]*(?:from ([\w.]+) )?import (\([^)]*\)|.*)", re.MULTILINE)
 _TOOLS = (sys.implementation.cache_tag, numba.__version__, llvmlite.__version__, np.__version__)
+_specs: dict[int, object] = {}
 
 
 class KernelCache(caching.NullCache):  # type: ignore[misc]
@@ -34,7 +35,7 @@ class KernelCache(caching.NullCache):  # type: ignore[misc]
         self._name = f"{self._source.stem}.{function.__name__}"
         # Taken at import, so that a process which outlives an upgrade cannot file old code under the new name.
         root = self._source.parents[function.__module__.count(".")]
-        self._edition = _edition(root, self._source, self._source.stat().st_mtime_ns)
+        self._edition = _edition(root, self._source, _import_of(function.__module__))
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         rtsys.initialize(context)  # all that compiled code needs; context.refresh() would import the whole compiler
@@ -87,10 +88,17 @@ def _digest(*parts: object) -> str:
     return hashlib.sha256(repr(parts).encode()).hexdigest()[:12]
 
 
+def _import_of(module: str) -> int:
+    """Tells one import of a module from the next. Its text is read once for each, since that is the code that runs."""
+    spec = getattr(sys.modules.get(module), "__spec__", None)
+    _specs[id(spec)] = spec  # kept, so that no other takes its id
+    return id(spec)
+
+
 @functools.cache
-def _edition(root: Path, source: Path, _modified: int) -> str:
-    """A digest of the text of `source` and of all it imports. Its time is an argument so that a reload is noticed."""
-    return _digest(*(_read(root, path, path.stat().st_mtime_ns)[0] for path in sorted(sources_of(root, source))))
+def _edition(root: Path, source: Path, _import: int) -> str:
+    """A digest of the text of `source` and of all it imports."""
+    return _digest(*(_as_imported(root, path)[0] for path in sorted(sources_of(root, source))))
 
 
 def sources_of(root: Path, source: Path) -> set[Path]:
@@ -98,12 +106,18 @@ def sources_of(root: Path, source: Path) -> set[Path]:
     found, unread = set(), {source}
     while unread:
         found.add(path := unread.pop())
-        unread |= _read(root, path, path.stat().st_mtime_ns)[1] - found
+        unread |= _as_imported(root, path)[1] - found
     return found
 
 
+def _as_imported(root: Path, source: Path) -> tuple[str, set[Path]]:
+    module = ".".join(source.parts[len(root.parts) :]).removesuffix(".py").removesuffix(".__init__")
+    return _read(root, source, _import_of(module))
+
+
 @functools.cache
-def _read(root: Path, source: Path, _modified: int) -> tuple[str, set[Path]]:
+def _read(root: Path, source: Path, _import: int) -> tuple[str, set[Path]]:
+    """A digest of the file, and the files that it imports."""
     text, package = source.read_text(encoding="utf-8"), source.relative_to(root).parts[0]
     modules = set()
     for origin, names in _IMPORT.findall(text):
