@@ -2,6 +2,7 @@
 
 import datetime
 import io
+import time
 
 import openpyxl
 import pytest
@@ -240,3 +241,16 @@ def test_a_book_saved_by_openpyxl(title):
     workbook.save(content := io.BytesIO())
     assert values(content.getvalue())["A2"] == spread(5) + 45371
     assert failures(content.getvalue()).keys() == {"D1", "E1"}
+
+
+@pytest.mark.skipif(not hasattr(time, "tzset"), reason="the zone cannot be changed")
+@pytest.mark.parametrize(("zone", "hours"), [("EST5", -5), ("IST-5:30", 5.5)])
+def test_now_is_the_local_time_in_any_zone(make_book, zone, hours):
+    try:
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setenv("TZ", zone)
+            time.tzset()
+            found = values(make_book({"A1": "=24*(NOW()-DATE(1970,1,1))"}))["A1"]
+    finally:
+        time.tzset()
+    assert found == pytest.approx(time.time() / 3600 + hours, abs=0.2)

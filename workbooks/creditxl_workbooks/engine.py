@@ -36,7 +36,7 @@ class Calculation:
 def calculate(book: Book) -> Calculation:
     """Expect each spill where it was saved, and start again if one grows into cells that have already been read."""
     expected = {cell: formula.saved_area for cell, formula in book.formulas.items()}
-    now = datetime.datetime.now().astimezone()
+    now = datetime.datetime.now()
     for _ in range(MAX_PASSES):
         attempt = _Pass(book, expected, now)
         try:

@@ -23,7 +23,7 @@ _BLOCK_ROWS = 1024
 class Evaluator:
     def __init__(self, book: Book, bindings: Bindings, now: datetime.datetime) -> None:
         self._engine = new_engine(book.date_1904)
-        self._engine.set_deterministic_clock(now, now.isoformat(timespec="seconds")[-6:])
+        self._engine.set_deterministic_clock(now.replace(tzinfo=datetime.UTC))  # it takes no other zone
         self._results: list[Any] = []
         self._engine.register_function("CREDITXL.RESULT", self._results.append)
         bindings.register(self._engine)
