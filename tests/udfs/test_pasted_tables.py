@@ -222,3 +222,30 @@ def test_a_table_of_padding_alone_is_refused_by_name(nothing):
             if isinstance(function.example[place], list) and function.family != "layout":
                 result = call(function.name, *function.example[:place], nothing, *function.example[place + 1 :])
                 assert "internal" not in getattr(result, "reason", ""), (function.name, argument.name)
+
+
+def test_a_file_with_spaces_after_its_commas_may_end_a_line_with_a_blank():
+    lines = ["date, zero rate", "2024-01-02, ", "2025-01-01, 0.04"]
+    assert call("ZERO_RATE", [[line] for line in lines], 1) == pytest.approx(0.04)
+
+
+def test_spreads_by_rating_may_have_remarks_and_ratings_in_mixed_case():
+    premia = Formula("JLT_PREMIA", "quotes")
+    grid = premia.declared.example[premia.place]
+    clean = premia(grid)
+    assert isinstance(clean, list)
+    for rows in (grid, [list(column) for column in zip(*grid, strict=True)]):
+        assert premia([[*rows[0], "Remarks"], *([*row, "checked"] for row in rows[1:])]) == clean
+    listed = [
+        [rating.lower() if row[0] == 2 else rating, row[0], spread]
+        for row in grid[1:]
+        for rating, spread in zip(grid[0][1:], row[1:], strict=True)
+    ]
+    assert premia([["rating", "maturity", "spread"], *listed]) == clean
+    assert "BB at 1 years" in premia([grid[0], *([*row[:-1], "wide"] for row in grid[1:])]).reason
+
+
+def test_switch_tests_list_the_rows_that_they_leave_out():
+    header, first, *rows = functions()["MU_SWITCH_TESTS"].example[0]
+    spill = call("MU_SWITCH_TESTS", [header, [first[0], "soon", *first[2:]], *rows])
+    assert any(str(row[0]).startswith('dropped row 2: maturity is "soon"') for row in spill)

@@ -20,6 +20,7 @@ from creditxl_udfs.cells import Spill
 from creditxl_udfs.families.madan_unal import CONCENTRATION
 from creditxl_udfs.kinds import Choice, Number
 from creditxl_udfs.madan_unal_reports import arrival_table, recovery_table
+from creditxl_udfs.pasted.dropped import dropped_rows
 from creditxl_udfs.readers.debt_panels import (
     PANEL_HEADER,
     DatedRecovery,
@@ -114,7 +115,7 @@ def mu_switch_tests(panel: Spreads, concentration: HeldConcentration | None = No
         if model.ratio is not None:
             rows[-1] += [model.ratio, model.p_value or "", scipy.special.chdtrc(freedom, model.ratio), freedom]
             rows[-1] += [panel.dates[edge] for edge in model.edges[1:-1]]
-    return rows
+    return rows + [[f"{label} {row}: {reason}"] for label, row, reason in dropped_rows(panel.dropped)]
 
 
 @worksheet_function(example=(_ILLUSTRATIVE, [[0.35, 20]]), costly=True)

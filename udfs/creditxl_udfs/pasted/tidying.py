@@ -2,6 +2,7 @@
 
 import csv
 import re
+import unicodedata
 from collections.abc import Sequence
 from contextlib import suppress
 from itertools import chain
@@ -22,7 +23,7 @@ _PLAIN_CHARACTERS: dict[int, int | str | None] = {
     **dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\xad"), None),
 }
 _ONE_NUMBER = re.compile(r"[$€£¥(+-]*(\d+|\d{1,3}([.,' ]\d{3})+)([.,]\d+)?(e[+-]?\d+)?[ $€£¥)%bps]*", re.IGNORECASE)
-_TIGHT_COMMA = re.compile(r",(?! )")  # prose has a space after each comma
+_TIGHT_COMMA = re.compile(r",(?! |$)")  # prose has a space after each comma
 
 
 def tidied(name: str, rows: Rows, *, may_be_csv: bool = True) -> Rows:
@@ -40,7 +41,7 @@ def plain_text(text: str) -> str:
     if not text.isascii():
         with suppress(UnicodeError):  # UTF-8 that was opened as Windows-1252
             text = text.encode("cp1252").decode()
-        text = text.translate(_PLAIN_CHARACTERS)
+        text = unicodedata.normalize("NFC", text).translate(_PLAIN_CHARACTERS)
     return text.strip(_PADDING)
 
 

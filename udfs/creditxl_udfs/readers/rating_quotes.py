@@ -19,6 +19,8 @@ from creditxl_udfs.readers.matrix_layout import is_dash, is_name, trimmed
 from creditxl_udfs.readers.rating_labels import places
 from creditxl_udfs.tables import Column
 
+Entry = tuple[str, Any, Any]  # rating, maturity and quote, as they stand in their cells
+
 MAX_YEARS = 50
 
 
@@ -52,7 +54,7 @@ class Quotes:
 
 @dataclass(frozen=True)
 class _Found:
-    entries: list[tuple[str, Any, Any]]  # rating, maturity and quote, as they stand in their cells
+    entries: list[Entry]
     titles: list[Any]
     maturity_heading: Any
 
@@ -63,7 +65,7 @@ def read_quotes(rows: Rows, ratings: Sequence[str], quote_type: QuoteType) -> Qu
     if found is None:
         propagate_any("a cell", rows)
         raise UnreadableError(f"{_LAYOUT}; and its ratings must be the matrix's, such as {show(ratings[0])}")
-    entries = [entry for entry in found.entries if not (is_blank(entry[2]) or is_dash(entry[2]))]
+    entries = _quoted(found.entries)
     columns = _columns(list(dict.fromkeys(label for label, _, _ in entries)), ratings)
     bare = [number for _, _, cell in entries if (number := bare_number(cell)) is not None]
     unit = promised_unit(found.titles, bare, _DECIMALS_BELOW[quote_type])
@@ -86,6 +88,16 @@ def read_quotes(rows: Rows, ratings: Sequence[str], quote_type: QuoteType) -> Qu
     return Quotes(np.array(maturities), np.array([by_maturity[maturity] for maturity in maturities]))
 
 
+def _quoted(entries: list[Entry]) -> list[Entry]:
+    """Without the gaps, and with each rating in the letter case of its first entry."""
+    spellings: dict[str, str] = {}
+    return [
+        (spellings.setdefault(label.casefold(), label), when, cell)
+        for label, when, cell in entries
+        if not (is_blank(cell) or is_dash(cell))
+    ]
+
+
 def _as_list(rows: Rows) -> _Found | None:
     for top in header_candidates(rows):
         header, body = rows[top], without_footnotes(rows)[top + 1 :]
@@ -103,15 +115,22 @@ def _as_grid(rows: Rows, ratings: Sequence[str]) -> _Found | None:
     for top in header_candidates(rows):
         header = rows[top]
         first = next((n for n, cell in enumerate(header) if not is_blank(cell) and not is_name(cell)), 0)
-        body = [row for row in rows[top + 1 :] if not all(map(is_blank, row[first:]))]
+        body = [row for row in rows[top + 1 :] if filled_cells([row[first:]]) and not _is_remarks(row, ratings)]
         if not first or not body or not _heads_every_quote(header, body, first):
             continue
         for side in reversed(range(first)):
             if not _names_a_rating(header[side], ratings) and all(_is_label(row[side], ratings) for row in body):
-                entries = [(_label(row[side]), header[n], row[n]) for row in body for n in range(first, len(header))]
+                quoted = [n for n in range(first, len(header)) if not _is_remarks([r[n] for r in (header, *body)], ())]
+                entries = [(_label(row[side]), header[n], row[n]) for row in body for n in quoted]
                 if any(_names_a_rating(row[side], ratings) for row in body) or len(body) == len(ratings):
                     return _Found(entries, [cell for row in rows for cell in row if is_name(cell)], header[side])
     return None
+
+
+def _is_remarks(line: Sequence[Any], ratings: Sequence[str]) -> bool:
+    """Whether a row or column holds only words. Beside a rating, words are a fault to report."""
+    cells = filled_cells([line])
+    return all(map(is_name, cells)) and not any(_names_a_rating(cell, ratings) for cell in cells[:1])
 
 
 def _heads_every_quote(header: Sequence[Any], body: Rows, first: int) -> bool:
