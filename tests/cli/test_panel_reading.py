@@ -1,6 +1,7 @@
 """The same panel, saved in other ways, gives the same figures or a refusal that names the cause."""
 
 import datetime as dt
+import unicodedata
 from pathlib import Path
 
 import pytest
@@ -155,3 +156,12 @@ def test_a_stated_code_page():
     save("options.csv", [OPTION_HEADER, *chain("Газпром")], "cp1251")
     save("cds.csv", [CDS_HEADER, quote("Газпром")])
     assert [(row["firm"], row["status"]) for row in results("--encoding", "cp1251")] == [("Газпром", "ok")]
+
+
+def test_one_firm_in_a_file_joined_from_several_encodings():
+    name = "Água Société"  # in UTF-8, Á has a byte that Windows-1252 lacks
+    save_panel(chain(unicodedata.normalize("NFD", name)), [quote(name, spread=0.02)])
+    with Path("cds.csv").open("ab") as file:
+        file.write(f"{name},2024-03-14,5Y,0.03".encode("cp1252"))
+    (row,) = results("--model", "IV")
+    assert (row["firm"], row["cds_quotes"], float(row["cds_spread"])) == (name, "2", pytest.approx(0.025))

@@ -162,8 +162,18 @@ def _encoding(path: Path, stated: str | None) -> str:
 
 @contextmanager
 def _opened(path: Path, encoding: str) -> Iterator[TextIO]:
-    with _refusals(path), path.open(encoding=encoding, newline="") as file:
+    """Files that were joined may be part UTF-8, so the assumed code page reads only the bytes that are not."""
+    encoding, errors = ("utf-8", __name__) if encoding == ASSUMED_ENCODING else (encoding, "strict")
+    with _refusals(path), path.open(encoding=encoding, errors=errors, newline="") as file:
         yield file
+
+
+def _in_assumed_encoding(fault: UnicodeError) -> tuple[str, int]:
+    assert isinstance(fault, UnicodeDecodeError)
+    return fault.object[fault.start : fault.end].decode(ASSUMED_ENCODING), fault.end
+
+
+codecs.register_error(__name__, _in_assumed_encoding)
 
 
 @contextmanager
