@@ -12,6 +12,7 @@ from creditxl_udfs import CellError
 Job = Callable[[float], object]
 
 SECONDS = {"s": 1.0, "ms": 1e-3, "µs": 1e-6}
+_LONG = 2.0  # seconds; a job that has used these needs no three runs to show its time
 clock = time.perf_counter  # run.py --cpu replaces it
 
 
@@ -65,7 +66,7 @@ def best_time(job: Job, budget: float = 0.5) -> float:
         start = clock()
         job(nudge)
         times.append(clock() - start)
-        if run >= 3 and (run >= 2000 or sum(times) > budget):
+        if run >= 2000 or sum(times) > (budget if run >= 3 else _LONG):
             break
     return min(times)
 
