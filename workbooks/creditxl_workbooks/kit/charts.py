@@ -1,6 +1,6 @@
 """Native charts over results of varying length."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -11,6 +11,10 @@ from creditxl_workbooks.kit.style import GENERAL, PALETTE, Unit
 if TYPE_CHECKING:
     from creditxl_workbooks.kit.book import Book
 
+_STROKES: dict[str, dict[str, Any]] = {
+    "dashed": {"width": 1, "dash_type": "dash"},
+    "broad": {"width": 6, "transparency": 65},  # still seen where another line runs along it
+}
 _FONT = {"name": "Calibri", "size": 9, "color": style.GREY, "bold": False}
 
 
@@ -41,15 +45,14 @@ class Axis:
 
 @dataclass(frozen=True)
 class Series:
-    """Points from two rows or columns of decimals. One counts if both are numbers, and the formula `when` holds."""
+    """Points from two rows or columns of decimals. One counts if both are numbers, and above 0 on a log axis."""
 
     name: str | Range
     x: Range
     y: Range
-    look: Literal["line", "dashed", "points", "line and points"] = "line"
+    look: Literal["line", "dashed", "broad", "points", "line and points"] = "line"
     _: KW_ONLY
     colour: int | None = None  # of the palette; by default the next
-    when: Callable[[int], str] | None = None
     in_legend: bool = True
 
 
@@ -58,10 +61,10 @@ def scatter(book: "Book", x: Axis, y: Axis, series: Sequence[Series]) -> Any:
     spares: dict[bool, Range] = {}  # a point of the first series with markers, and of the first without
     for index, one in enumerate(series):
         marked = "points" in one.look
-        points = _points(book, one, x.unit, y.unit, spares.get(marked) or spares.get(not marked))
+        points = _points(book, one, x, y, spares.get(marked) or spares.get(not marked))
         spares.setdefault(marked, points.row(0))
         colour = PALETTE[(index if one.colour is None else one.colour) % len(PALETTE)]
-        line = {"color": colour, "width": 2} | ({"width": 1, "dash_type": "dash"} if one.look == "dashed" else {})
+        line = {"color": colour, "width": 2} | _STROKES.get(one.look, {})
         marker = {"type": "circle", "size": 5, "fill": {"color": colour}, "border": {"color": colour}}
         chart.add_series(
             {
@@ -98,24 +101,31 @@ def dress(chart: Any, title: str, x: Axis, y: Axis, series: Sequence[Series]) ->
     chart.set_chartarea({"border": {"color": style.RULE}})
 
 
-def _points(book: "Book", series: Series, x_unit: Unit, y_unit: Unit, spare: Range | None) -> Range:
+def _points(book: "Book", series: Series, x: Axis, y: Axis, spare: Range | None) -> Range:
     """A chart plots text as 0, so a row that does not count repeats the point before it.
 
     The first row holds the first point that counts. A series with none hides on `spare`, a point of an earlier one.
     """
-    pairs = list(zip(series.x.cells(), series.y.cells(), strict=True))
-    page, area = book.chart_room(_title(series), len(pairs) + 1, 3)
-    counts = area.part(1, 2, len(pairs))
-    for row, (x, y) in enumerate(pairs):
-        wanted = f"IF({series.when(row)},1,0)" if series.when else "1"
-        page.formula(counts.cell(row), f"IF(COUNT({x},{y})=2,{wanted},0)", style.NOTE)
-    for column, (source, unit) in enumerate(((series.x, x_unit), (series.y, y_unit))):
-        first = unit.scaled(f"INDEX({source},MATCH(1,{counts},0))")
-        page.formula(area.cell(0, column), f"IFERROR({first},{spare.cell(0, column) if spare else 0})", style.WORKING)
+    sides, length = ((series.x, x), (series.y, y)), len(series.x.cells())
+    if len(series.y.cells()) != length:
+        raise ValueError(f"{series.x} and {series.y} differ in length")
+    page, area = book.chart_room(_title(series), length + 1, 3)
+    counts = area.part(1, 2, length)
+    page.array(counts, f"IFERROR({'*'.join(_plottable(*side) for side in sides)},0)", style.NOTE)
+    for column, (source, axis) in enumerate(sides):
+        first = axis.unit.scaled(f"INDEX({source},MATCH(1,{counts},0))")
+        otherwise = spare.cell(0, column) if spare else int(axis.log)
+        page.formula(area.cell(0, column), f"IFERROR({first},{otherwise})", style.WORKING)
         for row, cell in enumerate(source.cells()):
-            formula = f"IF({counts.cell(row)}=1,{unit.scaled(str(cell))},{area.cell(row, column)})"
+            formula = f"IF({counts.cell(row)}=1,{axis.unit.scaled(str(cell))},{area.cell(row, column)})"
             page.formula(area.cell(row + 1, column), formula, style.WORKING)
     return area.column(0, 2)
+
+
+def _plottable(source: Range, axis: Axis) -> str:
+    """An array formula for a column that says which cells of `source` have a place on the axis."""
+    cells = f"TRANSPOSE({source})" if source.width > 1 else str(source)
+    return f"ISNUMBER({cells})*({cells}>0)" if axis.log else f"ISNUMBER({cells})"
 
 
 def _name(series: Series) -> str:

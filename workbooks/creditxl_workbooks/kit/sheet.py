@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from creditxl_workbooks.kit.book import Argument, Book
 
 _STYLED_CELLS = 3_000  # beyond these a paste area is shaded by a rule, to keep the file small
+_LONG_COLUMN = 20  # rows from which a column of a table is one array formula, which calculates much faster
 _STATUS_LETTERS = 400
 _LETTERS_A_DIGIT = 1.15  # of prose in the width of a column
 
@@ -122,7 +123,9 @@ class Sheet:
             source, unit = column.source, column.unit
             self._heading(top.part(0, left, 1, column.span), unit.heading(column.heading), unit.style)
             cells = [body.part(row, left, 1, column.span) for row in range(height)]
-            if isinstance(source, Range):
+            if isinstance(source, Range) and source.height >= height >= _LONG_COLUMN and column.span == 1:
+                self.page.array(body.column(left), unit.shown(str(source.row(0, height))), unit.style)
+            elif isinstance(source, Range):
                 for cell, read in zip(cells, source.cells(), strict=False):
                     self.page.formula(cell, unit.shown(str(read)), unit.style)
             elif callable(source):
@@ -158,6 +161,8 @@ class Sheet:
             plain, place = self.page.format(unit.style), area.left + column
             for row in range(area.top, area.top + rows):
                 cells[row][place] = cells[row][place]._replace(format=plain if row > area.top else heading)
+        for cell, words in zip(area.row(0).cells(), result.headers, strict=False):
+            self.fit_height(cell, words)
         self._ruled.append(result.body)
         return result
 

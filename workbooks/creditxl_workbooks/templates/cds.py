@@ -176,7 +176,7 @@ def _show(sheet: Sheet, credit: Result) -> None:
         [Series("Hazard", steps.column(0), steps.column(1))],
     )
     defaults = [Series("Default probability", times, implied.column(2), "line and points", colour=1)]
-    sheet.chart("J9:M22", "Default probability", years, Axis("Cumulative", percent(0), low=0), defaults)
+    sheet.chart("J9:M22", "Default probability", years, Axis("Cumulative default", percent(0), low=0), defaults)
 
     tight = f"AND(COUNT({spreads})>0,OR(MAX({spreads})*10000<{_TIGHTEST_USUAL},MIN({spreads})*10000<1))"
     book.work("spread_doubt", [[when(tight, "the CDS spreads are very tight: are they all in bp?")]])

@@ -52,7 +52,7 @@ def lay_out(book: Book, credit: Result) -> None:
             "Each model is fitted to the bootstrapped survival curve, and then reprices the CDS quotes."
             " To hold a parameter, give its value and leave it out of Free."
         ],
-        widths=[2, 20, 10, 22, 23, 2, 17, 13, 16, 16, 16, *[12] * 3],
+        widths=[2, 20, 10, 22, 23, 2, 17, 13, 13, 14, 14, *[13] * 3],
     )
     _DS.ask(sheet, "B5", 3)
     _MU.ask(sheet, "B16", 3)
@@ -118,7 +118,10 @@ def _compare(sheet: Sheet, credit: Result, models: list[_Repriced]) -> None:
     ]
     sheet.table("G5", "How each model fits", fits, name="hazard_verdicts")
     times, quotes = credit.column("time"), credit.column("repriced spread")
-    series = [Series(model.title, times, model.spreads.area, colour=n) for n, model in enumerate(models)]
+    series = [
+        Series(model.title, times, model.spreads.area, "broad" if model.title == _MU.title else "line", colour=n)
+        for n, model in enumerate(models)
+    ]
     market = Series("Market", times, quotes, "points", colour=7)
     sheet.chart(
         "G10:N24", "Par spreads", Axis("Maturity (years)", low=0), Axis("Par spread", BP, low=0), [market, *series]

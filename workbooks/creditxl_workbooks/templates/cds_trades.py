@@ -45,7 +45,7 @@ def lay_out(book: Book, credit: Result) -> None:
             "and is also the trade's value to you. Risks are gains for 1 bp on the quoted spread, 1 point on recovery "
             "and 1 bp on zero rates.",
         ],
-        widths=[2, 12, 6, 12, 11, 8, 10, 2, 11, 11, 9, 12, 10, 12, 9, 12, 8, 14, 34],
+        widths=[2, 12, 6, 12, 11, 8, 10, 2, 11, 10, 9, 12, 10, 12, 9, 12, 8, 14, 34],
         print_rows=_TOP + 1 + _PRINTED,
     )
     trades = sheet.paste(
@@ -69,7 +69,7 @@ def lay_out(book: Book, credit: Result) -> None:
     maturities = each("trade_maturities", "CDS_MATURITY")
     on_curve = each("curve_upfronts", "CDS_CURVE_UPFRONT", credit, coupons, *_MARKET, "holidays")
     marks = each("curve_quotes", "CDS_QUOTED_SPREAD", on_curve, coupons, *_MARKET, "holidays")
-    quotes = book.work("trade_quotes", [[f'IF({given.cell(r)}="",{marks.area.cell(r)},{given.cell(r)})'] for r in rows])
+    quotes = book.work_columns("trade_quotes", [f'IF({given}="",{marks},{given})'], rows=_TRADES)
     quoted = (quotes, coupons, *_MARKET)
     upfronts = each("upfronts", "CDS_UPFRONT", *quoted, "holidays")
     accrued = each("accrued", "CDS_ACCRUED", coupons, 1, "holidays")
@@ -78,13 +78,8 @@ def lay_out(book: Book, credit: Result) -> None:
         for name in ("CASH_AMOUNT", "CS01", "RECOVERY01", "IR01")
     ]
 
-    def amounts_of(row: int) -> list[str]:
-        size, upfront = sizes.cell(row), upfronts.area.cell(row)
-        per_unit = [*(str(result.area.cell(row)) for result in (upfronts, accrued, *risks)), f"1-recovery-{upfront}"]
-        return [
-            f'IF({size}="","",IF(COUNT({size},{upfront})=2,IFERROR({size}*({x}),"{MISSING}"),"{MISSING}"))'
-            for x in per_unit
-        ]
+    def amount(per_unit: Result | str) -> str:
+        return f'IF({sizes}="","",IF(ISNUMBER({upfronts}),IFERROR({sizes}*({per_unit}),"{MISSING}"),"{MISSING}"))'
 
     def note(row: int) -> str:
         tenor, coupon, quote = tenors.cell(row), coupons.cell(row), quotes.cell(row)
@@ -97,7 +92,8 @@ def lay_out(book: Book, credit: Result) -> None:
         priced = f'IF(ISNUMBER({upfronts.area.cell(row)}),IF({beyond},"beyond the last CDS quote",""),{why})'
         return first_of([faults.cell(row)], f'IF(OR({sizes.cell(row)}="",{credit.problem}<>""),"",{priced})')
 
-    amounts = book.work("trade_amounts", [amounts_of(row) for row in rows])
+    per_unit: list[Result | str] = [upfronts, accrued, *risks, f"1-recovery-{upfronts}"]
+    amounts = book.work_columns("trade_amounts", list(map(amount, per_unit)), rows=_TRADES)
     results = sheet.table(
         f"I{_TOP}",
         "Value and risk",

@@ -11,7 +11,7 @@ def when(condition: str, words: str) -> str:
 
 def first_note(book: Book, what: str, notes: Range) -> str:
     """A doubt that counts the rows with a note and quotes the first, or "" if there is none."""
-    flags = book.work(f"{what}_flagged", [[f'IF({note}="",0,1)'] for note in notes.cells()])
+    flags = book.work_columns(f"{what}_flagged", [f'IF({notes}="",0,1)'], rows=notes.height)
     count, first = f"SUM({flags})", f"MATCH(1,{flags},0)"
     more = f'IF({count}>1," (and notes on "&({count}-1)&" more)","")'
     return f'IF({count}=0,"","row "&({first}+{notes.top})&": "&INDEX({notes},{first})&{more})'

@@ -62,7 +62,7 @@ def lay_out(workbook: xlsxwriter.Workbook) -> None:
         "Implied LGD",
         "Loss given default, implied by options and CDS",
         [
-            "Paste an option chain on the Chain sheet and CDS quotes below, then set the blue cells. The options give "
+            "Paste an option chain on the Chain sheet, and fill in the yellow cells below. The options give "
             "the default probability (Le, 2007), and the CDS spread then gives the loss.",
             "The sample is illustrative. Probabilities are risk-neutral. Low and high are the extremes among fits that "
             "price the options as well as the best: read them as the least doubt there is.",

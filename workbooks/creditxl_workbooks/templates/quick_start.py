@@ -99,7 +99,7 @@ def _finish(book: Book) -> None:
 
 def _headline_sheet(book: Book) -> None:
     introduction = [
-        "Type over the blue cells, which are illustrative, and click a result to see its formula.",
+        "Type over the yellow cells, which are illustrative, and click a result to see its formula.",
         "The functions take and give decimals and years: 0.012 is 120 bp.",
         "If the results show #NAME?, the add-in is not loaded. creditxl calc recalculates a workbook without it.",
     ]

@@ -72,7 +72,7 @@ def lay_out(workbook: xlsxwriter.Workbook) -> None:
         "Panel",
         "Senior and junior spreads",
         [
-            "Clear the shaded area, then paste values at its top left, with the header: a row for each date and "
+            "Clear the yellow area, then paste values at its top left, with the header: a row for each date and "
             f"maturity, up to {PANEL_ROWS:,} rows, {DATES} dates and {MATURITIES} maturities. Spreads are zero-coupon "
             "and continuously compounded, in decimals unless the header says bp or %.",
             "Senior share is senior debt ÷ all debt. Equity is the share price, with dividends reinvested, ÷ a money "

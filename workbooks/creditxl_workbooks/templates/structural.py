@@ -80,7 +80,7 @@ def lay_out(workbook: xlsxwriter.Workbook) -> None:
             "CDS par spreads are only close to zero-coupon spreads: the CDS template converts them, on its Credit "
             "curve sheet.",
         ],
-        widths=[2, 20, 12, 15, 2, 18, *[13] * 9],
+        widths=[2, 20, 12, 15, 2, 18, *[12] * 9],
     )
     parameters = book.sheet(
         "Parameters",
@@ -177,7 +177,10 @@ def _compare(sheet: Sheet, market: Result, fitted: list[_Fitted]) -> None:
 
 
 def _chart(sheet: Sheet, market: Result, times: Range, fitted: list[_Fitted]) -> None:
-    series = [Series(one.model.title, times, one.smooth.area, colour=n) for n, one in enumerate(fitted)]
+    series = [
+        Series(one.model.title, times, one.smooth.area, "broad" if one.model is _ZHOU else "line", colour=n)
+        for n, one in enumerate(fitted)
+    ]
     quotes = Series("Market", market.column("maturity"), market.column("spread"), "points", colour=7)
     years = Axis("Maturity (years)", low=0)
     sheet.chart("F16:O35", "Fitted spread curves", years, Axis("Zero-coupon spread", BP, low=0), [quotes, *series])

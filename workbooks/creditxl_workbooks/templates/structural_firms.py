@@ -76,7 +76,7 @@ def lay_out(book: Book) -> None:
 
     equity = (firms.column(1), firms.column(2), firms.column(3), "firm_rate", "horizon")
     values, vols = merton("asset_values", "ASSET_VALUE", *equity), merton("asset_vols", "ASSET_VOL", *equity)
-    leverages = book.work("leverages", [[_leverage(firms.row(row), values.area.cell(row))] for row in range(_FIRMS)])
+    leverages = book.work_columns("leverages", [_leverages(firms, values.area)], rows=_FIRMS)
     assets = (leverages, vols, "horizon")
     distances = merton("distances", "DISTANCE_TO_DEFAULT", *assets, "asset_return")
     physical, neutral = (
@@ -112,8 +112,9 @@ def lay_out(book: Book) -> None:
     sheet.status(spreads, distances, cells, good=good, doubts=[doubt, none], name="firms_status")
 
 
-def _leverage(firm: Range, assets: Range) -> str:
-    return f'IF(COUNTA({firm})=0,"",IFERROR({firm.cell(0, 3)}/{assets},"{MISSING}"))'
+def _leverages(firms: Range, assets: Range) -> str:
+    typed = "&".join(str(firms.column(column)) for column in range(firms.width))
+    return f'IFERROR(IF({typed}="","",{firms.column(3)}/{assets}),"{MISSING}")'
 
 
 def _note(firm: Range, values: Result, spreads: Result, row: int) -> str:

@@ -1,5 +1,7 @@
 """Subordinated debt: rates fitted to swaptions, a bank's spread fitted to its bonds, and four designs of note."""
 
+from dataclasses import replace
+
 import xlsxwriter
 
 from creditxl_workbooks.kit import (
@@ -16,7 +18,6 @@ from creditxl_workbooks.kit import (
     decimals,
     percent,
 )
-from creditxl_workbooks.kit.page import LINE_HEIGHT
 from creditxl_workbooks.kit.results import quoted
 from creditxl_workbooks.templates import subordinated_sample as sample
 from creditxl_workbooks.templates.subordinated_fits import (
@@ -60,7 +61,7 @@ def lay_out(workbook: xlsxwriter.Workbook) -> None:
         "Subordinated debt: four designs of note",
         [
             "Which note has a spread that moves with the bank's credit, and with nothing else? Pick a bank and type "
-            "over the blue cells. Paste its bonds on Bonds, and the curve and swaptions on Rates.",
+            "over the yellow cells. Paste its bonds on Bonds, and the curve and swaptions on Rates.",
             f"The sample is for 30 September 1999, from {sample.SOURCE}: swaptions from Table 1, bonds from Table 2 "
             "and held values from Table 3 and Figure 1. The paper prints no curve, so the sample's is recovered from "
             "its tables.",
@@ -94,7 +95,6 @@ def lay_out(workbook: xlsxwriter.Workbook) -> None:
             doubts_in_words(rate_fit, "swaptions"),
         ],
     )
-    front.page.heighten(book.names["status"].top, 3 * LINE_HEIGHT + 2)
     book.finish()
 
 
@@ -141,7 +141,8 @@ def _by_maturity(sheet: Sheet, model: tuple[str, ...]) -> None:
     for design, function in _DESIGNS.items():
         terms = ("maturities", *model, None, "frequency", *(_PUT if "PUTABLE" in function else ()))
         curves[design] = book.call(f"{function.lower()}s", function, *terms, rows=len(_MATURITIES), columns=1).area
-    series = [Series(design, years, spreads, "line and points") for design, spreads in curves.items()]
+    fixed, floating, *putable = (Series(design, years, spreads) for design, spreads in curves.items())
+    series = [replace(fixed, look="broad"), replace(floating, look="points"), *putable]  # three all but coincide
     sheet.chart("G26:L43", "Par spread by maturity", Axis("Maturity (years)"), Axis("Par spread", BP), series)
     columns = [
         Column("Maturity (years)", years, decimals(0)),

@@ -101,11 +101,11 @@ def _bonds_sheet(book: Book) -> Sheet:
         "Bonds",
         "The bank's bonds",
         [
-            "Clear the blue area and paste straight fixed-coupon bonds with their headers: coupon, maturity and price, "
-            "and bank if there are several. The bank is picked on Designs.",
+            "Clear the yellow area and paste straight fixed-coupon bonds with their headers: coupon, maturity and "
+            "price, and bank if there are several. The bank is picked on Designs.",
             f"The sample is Table 2 of {sample.SOURCE}.",
         ],
-        widths=[2, 14, 11, 11, 9, 9, 9, 9, 9, 2, 8, 9, 11, 7, 8, 8, 8, 11, 11, 44],
+        widths=[2, 14, 11, 11, 9, 9, 9, 9, 9, 2, 8, 9, 11, 7, 8, 8, 7, 11, 11, 44],
         print_rows=46,
     )
     terms = [
@@ -120,7 +120,7 @@ def _bonds_sheet(book: Book) -> Sheet:
 def _show_bond_errors(sheet: Sheet, fit: Result, errors: Result) -> None:
     years, market, model, ends = map(errors.column, ("time", "market spread", "model spread", "maturity"))
     series = [Series("Market", years, market, "points"), Series("Model", years, model, "line and points")]
-    sheet.chart("K6:T22", "Spreads of the bank's bonds", Axis("Maturity (years)"), Axis("z-spread", BP), series)
+    sheet.chart("K6:T22", "Spreads of the bank's bonds", Axis("Maturity (years)"), Axis("Z-spread", BP), series)
     columns = [
         Column("Row in paste", errors.column("row"), INTEGER),
         Column("Coupon", errors.column("coupon"), percent(3)),
@@ -144,8 +144,9 @@ def _rates_sheet(book: Book) -> Sheet:
         "Rates",
         "The curve and the swaptions",
         [
-            "Clear each blue area and paste with headers. The curve is continuously compounded zero rates, or discount "
-            "factors. Swaptions are a grid at the money, or a list of expiry, tenor, vol and optionally strike.",
+            "Clear each yellow area and paste with headers. The curve is continuously compounded zero rates, or "
+            "discount factors. Swaptions are a grid at the money, or a list of expiry, tenor, vol and optionally "
+            "strike.",
             f"The sample's swaptions are Table 1 of {sample.SOURCE}. The curve is recovered from its tables.",
         ],
         widths=[2, 11, 11, 2, 15, 11, *[7] * 14],

@@ -36,7 +36,7 @@ _PREMIUM = decimals(4)
 _ERROR = Unit("0.00", "bp", BP.scale)
 _PROBABILITY = Unit('0.00%;-0.00%;"·"')
 _FULL_SHADE = 0.15  # otherwise the diagonal would leave every other cell white
-_CLEAR = "Clear the shaded area, then paste values at its top left."
+_CLEAR = "Clear the yellow area, then paste values at its top left."
 
 
 @dataclass(frozen=True)
@@ -195,22 +195,19 @@ def _charts(sheet: Sheet, model: _Model) -> None:
     defaults, historical, premia, repriced, misfit = map(picked, results)
     differences = [f'IFERROR({repriced.column(n)}-{misfit.column(n)},"")' for n in range(CHARTED)]
     quoted = book.work_columns("charted_quotes", differences, rows=YEARS + 1)
+    less_one = [f'IFERROR({premia.column(n)}-1,"")' for n in range(CHARTED)]  # an axis from 0 would flatten KK's premia
+    excess = book.work_columns("charted_premia_less_one", less_one, rows=YEARS + 1)
 
     def lines(table: Range) -> list[Series]:
         return [Series(defaults.cell(0, n), years, table.part(1, n, YEARS), colour=n) for n in range(CHARTED)]
 
-    x, default = Axis("Year", low=0), Axis("Cumulative default", percent(0), low=0, high=1)
+    x, default = Axis("Year", low=0), Axis("Cumulative default, log scale", PERCENT, low=1e-4, high=1, log=True)
     sheet.chart("B12:F28", "Risk-neutral default curves", x, default, lines(defaults))
     sheet.chart("H12:L28", "Historical default curves", x, default, lines(historical))
-    sheet.chart("B29:F45", "Risk premia", x, Axis("Premium", decimals(2)), lines(premia))
+    sheet.chart("B29:F45", "Risk premia", x, Axis("Premium less 1", decimals(2)), lines(excess))
     spreads = [*lines(repriced), *(replace(line, look="points", in_legend=False) for line in lines(quoted))]
     title = "Spreads: quoted (points) and repriced (lines)"
-    sheet.chart("H29:L45", title, x, Axis("Spread", BP, log=True), list(map(_above_zero, spreads)))
-
-
-def _above_zero(series: Series) -> Series:
-    """A logarithmic axis has no place for the rest."""
-    return replace(series, when=lambda row: f"{series.y.cell(row)}>0")
+    sheet.chart("H29:L45", title, x, Axis("Spread, log scale", BP, log=True), spreads)
 
 
 def _by_rating(sheet: Sheet, model: _Model) -> None:
