@@ -29,6 +29,13 @@ def test_extreme_inputs_against_400_digit_arithmetic():
     assert merton.spread(leverage, vol, maturity, rate) == pytest.approx(expected, rel=1e-9, abs=1e-290)
 
 
+@pytest.mark.parametrize("vol", [1e-10, 1e-6, 0.99e-3, 1.01e-3])
+def test_a_tiny_total_variance_keeps_its_digits(vol):
+    leverage = np.exp(vol * np.array([3, 0, -1e-7, -0.5, -6, -30])).tolist()
+    expected = [exact_spread(each, vol, 1.0, 0) for each in leverage]
+    assert merton.spread(leverage, vol, 1.0) == pytest.approx(expected, rel=1e-9, abs=0)
+
+
 def test_spreads_are_never_negative_and_rise_with_leverage_and_volatility():
     spreads = merton.spread(np.geomspace(0.01, 5, 200)[:, None], np.geomspace(0.01, 3, 200), 2.0)
     assert spreads.min() >= 0

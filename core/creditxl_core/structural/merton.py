@@ -12,6 +12,9 @@ from numpy.typing import ArrayLike
 from creditxl_core.arrays import Floats, elementwise
 from creditxl_core.numerics import normal, vectorised
 from creditxl_core.numerics.jit import kernel
+from creditxl_core.structural.merton_options import log_leg_ratio
+
+_NARROW = 1e-3  # below this σ√T, the two Mills ratios cancel
 
 
 def spread(leverage: ArrayLike, asset_vol: ArrayLike, maturity: ArrayLike, rate: ArrayLike = 0.0) -> Floats:
@@ -25,7 +28,7 @@ def _spreads(leverage: Floats, asset_vol: Floats, maturity: Floats, rate: Floats
 
     Each is then a Mills ratio, so the tails keep their digits, and the loop is plain arithmetic that is vectorised.
     """
-    spreads = np.empty(leverage.size)
+    spreads, narrow = np.empty(leverage.size), 0
     for i in range(spreads.size):
         log_d = vectorised.log(leverage[i]) - rate[i] * maturity[i]
         total_vol = asset_vol[i] * math.sqrt(maturity[i])
@@ -39,4 +42,17 @@ def _spreads(leverage: Floats, asset_vol: Floats, maturity: Floats, rate: Floats
             kept = 1.0 - loss
             log_factor = (1.0 - kept - loss) / kept  # what that subtraction rounded away
         spreads[i] = (max(log_d, 0.0) + max(-vectorised.log(kept) - log_factor, 0.0)) / maturity[i]
+        narrow += total_vol < _NARROW
+    for i in range(spreads.size if narrow else 0):  # apart, since a call would stop the vectorising
+        total_vol = asset_vol[i] * math.sqrt(maturity[i])
+        if total_vol < _NARROW:
+            spreads[i] = _narrow_shortfall(math.log(leverage[i]) - rate[i] * maturity[i], total_vol) / maturity[i]
     return spreads
+
+
+@kernel
+def _narrow_shortfall(log_d: float, total_vol: float) -> float:
+    """Spread × maturity, from the ratio of the put's two legs instead of their difference."""
+    near = abs(log_d) / total_vol - 0.5 * total_vol
+    loss = normal.cdf(-near) * -math.expm1(-log_leg_ratio(-near - total_vol, total_vol))
+    return max(log_d, 0.0) - math.log1p(-loss)
