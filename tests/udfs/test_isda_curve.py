@@ -2,7 +2,9 @@
 
 import datetime as dt
 import math
+from itertools import pairwise
 
+import numpy as np
 import pytest
 import QuantLib as ql
 
@@ -43,6 +45,15 @@ def test_the_spill_reprices_its_quotes(name, deposit_year, months, day_count, sh
     ends = range(months, 61, months)
     annuity = sum(day_count.yearFraction(dates[end - months], dates[end]) * factors[end] for end in ends)
     assert (factors[0] - factors[60]) / annuity == pytest.approx(0.038 + shift, abs=1e-11)
+
+
+def test_tiny_discount_factors_keep_their_digits():
+    curve = call("ISDA_CURVE", TODAY, [["1Y", 0.24], ["60Y", 0.24]], "SONIA")
+    days = ql.WeekendsOnly()
+    dates = [days.adjust(ql.Date(17, 1, 2025 + year), ql.ModifiedFollowing).to_date() for year in range(61)]
+    factors = np.ravel(discount(curve, [dates]))
+    annuity = factors[1:] @ [(end - start).days / 365 for start, end in pairwise(dates)]
+    assert (factors[0] - factors[-1]) / annuity == pytest.approx(0.24, abs=1e-13)
 
 
 def test_sofr_agrees_with_quantlibs_overnight_swaps():

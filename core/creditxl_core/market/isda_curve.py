@@ -29,6 +29,7 @@ from creditxl_core.market.isda_dates import (
 )
 
 _SPOT_DAYS = 2
+_ACCURACY = 1e-18  # in a discount factor. QuantLib's own 1e-12 is too coarse for the tiny ones of high rates.
 
 
 class DayCount(StrEnum):
@@ -126,8 +127,9 @@ def bootstrap(trade_date: dt.date, quotes: Iterable[RateQuote], convention: Conv
 
 
 def _discounts(trade_date: dt.date, helpers: list[Any]) -> list[float] | None:
+    search = ql.IterativeBootstrap(_ACCURACY)
     try:
-        nodes = ql.PiecewiseLogLinearDiscount(to_quantlib(trade_date), helpers, ql.Actual365Fixed()).nodes()
+        nodes = ql.PiecewiseLogLinearDiscount(to_quantlib(trade_date), helpers, ql.Actual365Fixed(), search).nodes()
     except RuntimeError:
         return None
     return [discount for _, discount in nodes[1:]]
