@@ -34,18 +34,19 @@ BondDayCount = Annotated[
         },
     ),
 ]
+RULE_SYNONYMS = {
+    **{f"recovery of {rule}": rule for rule in RecoveryRule},
+    **dict.fromkeys(("face value", "recovery of face value", "par", "RFV"), RecoveryRule.FACE),
+    "RT": RecoveryRule.TREASURY,
+    **dict.fromkeys(("market", "RMV"), RecoveryRule.MARKET_VALUE),
+}
 Rule = Annotated[
     RecoveryRule,
     Choice(
         'What recovery is a fraction of: "face" (the default; paid at default), "Treasury" (the remaining payments, '
         'made riskless) or "market value" (the price just before default)',
         RecoveryRule,
-        synonyms={
-            **{f"recovery of {rule}": rule for rule in RecoveryRule},
-            **dict.fromkeys(("face value", "recovery of face value", "par", "RFV"), RecoveryRule.FACE),
-            "RT": RecoveryRule.TREASURY,
-            **dict.fromkeys(("market", "RMV"), RecoveryRule.MARKET_VALUE),
-        },
+        RULE_SYNONYMS,
     ),
 ]
 

@@ -94,7 +94,10 @@ def _year_by_year(family: Family, targets: Floats) -> Floats:
 
 
 def _all_years_together(family: Family, targets: Floats, quoted: NDArray[np.bool_], premia: Floats) -> Floats | None:
-    """Levenberg-Marquardt within the bounds. It seeks an exact fit only, so gives up once progress is slow."""
+    """Levenberg-Marquardt within the bounds. It seeks an exact fit only, so gives up once progress is slow.
+
+    `least_squares.fit` cannot serve: there are often more premia than quotes, and its bits vary with the thread count.
+    """
     largest = family.largest_premia
     errors = (family.default_probabilities(premia) - targets)[quoted]
     sizes, damping = [float(np.linalg.norm(errors))], 1.0

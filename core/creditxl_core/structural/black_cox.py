@@ -32,16 +32,8 @@ class BlackCox:
         time = as_floats(maturity)
         if self.value_ratio <= 1.0:
             return np.ones_like(time)
-        start, drift = math.log(self.value_ratio), self.rate - self.barrier_growth - 0.5 * self.asset_vol**2
-        with np.errstate(over="ignore", divide="ignore"):  # a tiny σ sends the scores to infinity, harmlessly
-            deviation = self.asset_vol * np.sqrt(time)
-            direct, mirrored = (start + drift * time) / deviation, (start - drift * time) / deviation
-            if drift >= 0.0:
-                weight = math.exp(-2.0 * drift * start / self.asset_vol / self.asset_vol)
-                reflected = weight * scipy.special.ndtr(-mirrored)
-            else:  # the power of X could overflow, so it is merged with the normal tail
-                reflected = 0.5 * np.exp(-0.5 * direct**2) * scipy.special.erfcx(mirrored / math.sqrt(2.0))
-        return np.minimum(scipy.special.ndtr(-direct) + reflected, 1.0)
+        drift = self.rate - self.barrier_growth - 0.5 * self.asset_vol**2
+        return passage_probability(math.log(self.value_ratio), drift, self.asset_vol, time)
 
     def survival(self, maturity: ArrayLike) -> Floats:
         return 1.0 - self.default_probability(maturity)
@@ -51,6 +43,18 @@ class BlackCox:
 
     def spread(self, writedown: float, maturity: ArrayLike) -> Floats:
         return spread_of_loss(writedown * self.default_probability(maturity), maturity, _LEAST_WORTH)
+
+
+def passage_probability(start: float, drift: float, vol: float, time: Floats) -> Floats:
+    """The chance that a Brownian motion from `start`, above 0, has reached 0 by each time."""
+    with np.errstate(over="ignore", divide="ignore"):  # a tiny σ sends the scores to infinity, harmlessly
+        deviation = vol * np.sqrt(time)
+        direct, mirrored = (start + drift * time) / deviation, (start - drift * time) / deviation
+        if drift >= 0.0:
+            reflected = math.exp(-2.0 * drift * start / vol / vol) * scipy.special.ndtr(-mirrored)
+        else:  # the power of X could overflow, so it is merged with the normal tail
+            reflected = 0.5 * np.exp(-0.5 * direct**2) * scipy.special.erfcx(mirrored / math.sqrt(2.0))
+    return np.minimum(scipy.special.ndtr(-direct) + reflected, 1.0)
 
 
 def spread_of_loss(loss: Floats, maturity: ArrayLike, least_worth: float) -> Floats:

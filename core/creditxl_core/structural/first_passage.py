@@ -10,7 +10,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
-import scipy
 from numpy.typing import ArrayLike
 
 from creditxl_core.arrays import Floats, as_floats
@@ -18,6 +17,7 @@ from creditxl_core.errors import ConvergenceError, DomainError
 from creditxl_core.numerics import laplace
 from creditxl_core.numerics.laplace import TOTAL, Estimate, Reading
 from creditxl_core.structural import fixed_jumps
+from creditxl_core.structural.black_cox import passage_probability
 from creditxl_core.structural.jump_diffusion import NEGLIGIBLE_CHANCE, JumpDiffusion, Payoff
 from creditxl_core.structural.wiener_hopf import Factorisation, Span
 
@@ -109,29 +109,17 @@ def _too_sharp(process: JumpDiffusion) -> ConvergenceError:
     )
 
 
-def _diffusion_probability(process: JumpDiffusion, times: Floats) -> Floats:
-    """The reflection principle, arranged so that a tiny volatility cannot overflow it."""
-    deviation = process.vol * np.sqrt(times)
-    direct = (process.start + process.drift * times) / deviation
-    mirrored = (process.start - process.drift * times) / deviation
-    if process.drift >= 0.0:
-        reflected = math.exp(-2.0 * process.drift * process.start / process.vol**2) * scipy.special.ndtr(-mirrored)
-    else:
-        reflected = 0.5 * np.exp(-0.5 * direct**2) * scipy.special.erfcx(mirrored / math.sqrt(2.0))
-    return scipy.special.ndtr(-direct) + reflected
-
-
 def _diffusion_discounted(process: JumpDiffusion, times: Floats, discount: float) -> Floats:
     """E[e^(−discount·τ); τ ≤ T]. Discounting a Brownian passage time only changes its drift and its total mass."""
     if discount == 0.0:
-        return _diffusion_probability(process, times)
+        return passage_probability(process.start, process.drift, process.vol, times)
     drift, variance = process.drift, process.vol**2
     squared_speed = drift**2 + 2.0 * discount * variance  # (r + σ²/2)² under the pricing measure
     if squared_speed < -1e-12 * drift**2:
         raise DomainError(f"a rate of {discount:g} is too negative beside the firm's drift of {drift:g}")
     speed = math.sqrt(max(squared_speed, 0.0))
     decay = (speed + drift) / variance if drift >= 0.0 else 2.0 * discount / (speed - drift)
-    return math.exp(-decay * process.start) * _diffusion_probability(replace(process, drift=-speed), times)
+    return math.exp(-decay * process.start) * passage_probability(process.start, -speed, process.vol, times)
 
 
 def _diffusion_density(process: JumpDiffusion, times: Floats, discount: float) -> Floats:
@@ -160,7 +148,7 @@ def _default_scale(process: JumpDiffusion, horizon: float) -> float:
     """A bound on the chance of default over all the time that the inversion sees. Its errors shrink with this."""
     seen = 3.0 * horizon
     if process.vol > 0.0:
-        without_jumps = _diffusion_probability(process, np.array([seen])).item()
+        without_jumps = passage_probability(process.start, process.drift, process.vol, np.array([seen])).item()
     else:
         without_jumps = float(process.start + process.drift * seen <= 0.0)
     return min(process.jump_rate * seen + without_jumps + _SMALLEST_SCALE, 1.0)

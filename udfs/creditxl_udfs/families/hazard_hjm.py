@@ -25,6 +25,7 @@ from creditxl_udfs.arguments import (
     Recovery,
     Seed,
 )
+from creditxl_udfs.bond_terms import RULE_SYNONYMS
 from creditxl_udfs.cells import Spill, require
 from creditxl_udfs.kinds import Choice, Count, Number, Years
 from creditxl_udfs.ranges import Params, Series
@@ -59,10 +60,7 @@ Rule = Annotated[
     Choice(
         'What recovery is a share of: the bond\'s "market value" (the default), or a "Treasury" of the same maturity',
         RULES,
-        synonyms={
-            **dict.fromkeys(("market", "RMV", "recovery of market value"), RecoveryRule.MARKET_VALUE),
-            **dict.fromkeys(("RT", "recovery of treasury"), RecoveryRule.TREASURY),
-        },
+        {synonym: rule for synonym, rule in RULE_SYNONYMS.items() if rule in RULES},
     ),
 ]
 # Over a shorter time, a step's hazard would be rounding error.
