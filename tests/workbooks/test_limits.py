@@ -61,9 +61,8 @@ def test_a_huge_dimension_costs_nothing(make_book):
     assert list(recalculate(book).calculation.values.values()) == [3]
 
 
-@pytest.mark.parametrize(
-    "formula",
-    [
+def test_a_giant_array_or_formula_fails_alone(make_book):
+    giants = [
         "MERTON_SPREAD(0.7,0.25,B1:XFD1000000)",
         "SUMPRODUCT(B:XFD*2)",
         "IF(TRUE,B1:Z1000000)",
@@ -72,14 +71,22 @@ def test_a_huge_dimension_costs_nothing(make_book):
         "INDEX(B1:Z1000000,0,0)",
         "_xlfn.SEQUENCE(1000000,16)",
         "_xlfn.RANDARRAY(1000000,16000)",
+        "SUM(B1:B9000*C1:ZZ1)",
+        "SUM(IF((B1:B9000)=0,TRANSPOSE(C1:C9000)+1))",
+        "SUM(ROW(B1:B9000)*COLUMN(C1:ZZ1))",
+        "SUM(_xlfn.SEQUENCE(4000)*_xlfn.SEQUENCE(1,4000))",
+        "SUM(POWER(_xlfn.SEQUENCE(A9*1000),_xlfn.SEQUENCE(1,A9*1000)))",
         "doubled20",
-    ],
-)
-def test_a_giant_array_or_formula_fails_alone(make_book, formula):
+    ]
     names = {f"doubled{n}": f"=OFFSET(doubled{n - 1},0,0)" if n else "=S!$B$1" for n in range(21)}
-    book = make_book({"XFD1048576": 1, "A9": "=1+1"}, dynamic={"A1": f"=IFERROR({formula},0)"}, names=names)
-    (failure,) = recalculate(book).failures
-    assert "than the limit of" in failure.reason
+    formulas = {f"A{row}": f"=IFERROR({giant},0)" for row, giant in enumerate(giants, 10)}
+    failures = recalculate(make_book({"XFD1048576": 1, "A9": "=1+1"}, dynamic=formulas, names=names)).failures
+    assert {cell.name: "than the limit of" in reason for cell, _, reason in failures} == dict.fromkeys(formulas, True)
+
+
+def test_a_long_column_and_a_wide_row_may_share_a_formula(make_book):
+    book = make_book({"B9": 2, "Z1": 3}, dynamic={"A1": "=SUM(B1:B9000*2)*SUM(C1:ZZ1+0)"})
+    assert list(recalculate(book).calculation.values.values()) == [12]
 
 
 def test_a_long_spill_is_filled_but_not_beyond_the_limit(monkeypatch):

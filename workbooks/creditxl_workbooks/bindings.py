@@ -12,6 +12,8 @@ from creditxl_workbooks.book import Book
 from creditxl_workbooks.computed_references import ComputedReferences
 from creditxl_workbooks.excel_functions import goes_by_element
 from creditxl_workbooks.grid import LAST_COLUMN, LAST_ROW, Area, Cell, Rows, Value
+from creditxl_workbooks.limits import MAX_RANGE_CELLS
+from creditxl_workbooks.references import RANGE_TOO_LARGE
 from creditxl_workbooks.translate import CallSite, Translation
 from creditxl_workbooks.values import as_rows, element, from_engine, literal, new_engine, to_engine
 
@@ -95,6 +97,9 @@ class Bindings:
 
         arrays = [given for given in arguments if not isinstance(given, str)]
         height, width = max(len(rows) for rows in arrays), max(len(rows[0]) for rows in arrays)
+        if height * width > MAX_RANGE_CELLS:
+            self.computed.unsupported = RANGE_TOO_LARGE
+            return None
         return _unwrapped([[apply(row, column) for column in range(width)] for row in range(height)])
 
 

@@ -59,12 +59,14 @@ class Book:
     sheets_with_hidden_rows: set[str] = field(default_factory=set)
     date_1904: bool = False
 
-    def cells_in(self, area: Area) -> int:
-        """The size of a range, with whole columns and rows cut to the part of the sheet in use."""
+    def shape_of(self, area: Area) -> tuple[int, int]:
+        """The height and width of a range, with whole columns and rows cut to the part of the sheet in use."""
+        height, width = area.height, area.width
         rows, columns = self._extents.get(area.sheet, (1, 1))
-        return (rows if area.height == LAST_ROW else area.height) * (
-            columns if area.width == LAST_COLUMN else area.width
-        )
+        return rows if height == LAST_ROW else height, columns if width == LAST_COLUMN else width
+
+    def cells_in(self, area: Area) -> int:
+        return math.prod(self.shape_of(area))
 
     @cached_property
     def _extents(self) -> dict[str, tuple[int, int]]:

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from creditxl_udfs import functions
 from creditxl_workbooks import excel_functions as excel
+from creditxl_workbooks import shapes
 from creditxl_workbooks.book import Book, Kind
 from creditxl_workbooks.errors import UnsupportedFormulaError
 from creditxl_workbooks.grid import LAST_ROW, Area, Cell
@@ -52,6 +53,7 @@ class _Piece(NamedTuple):
     text: str
     area: Area | None = None
     may_be_array: bool = False
+    shape: shapes.Shape = shapes.SINGLE
 
 
 class _Scope(NamedTuple):
@@ -96,8 +98,9 @@ class _Translator:
             if len(pieces) == 1:
                 piece = pieces[0]
             else:
-                texts = [(_single(part) if scope.intersects and part.area else part).text for part in pieces]
-                piece = _Piece("".join(texts), None, any(part.may_be_array for part in pieces))
+                parts = [_single(part) if scope.intersects and part.area else part for part in pieces]
+                text, shape = "".join(part.text for part in parts), shapes.combined([part.shape for part in parts])
+                piece = _Piece(text, None, any(part.may_be_array for part in pieces), shape)
         if len(piece.text) > MAX_FORMULA_LETTERS:
             raise UnsupportedFormulaError(TOO_LONG)
         return piece
@@ -149,7 +152,7 @@ class _Translator:
                 return _single(piece) if name == "SINGLE" else self._spill(piece)
             return piece._replace(text=f"({piece.text})")
         if name in ("ROW", "COLUMN") and len(pieces) == 1 and pieces[0].may_be_array and not scope.intersects:
-            return _positions(name, pieces[0].text)
+            return _positions(name, pieces[0])
         if name in ("INDIRECT", "OFFSET") and pieces:
             self.result.builtins.add(name)
             if name == "INDIRECT":
@@ -202,12 +205,13 @@ class _Translator:
         if name not in excel.GENERATE and not any(piece.may_be_array for piece in pieces):
             return _Piece(f"{name}({_listed(pieces)})", None, name not in excel.ELEMENTWISE)
         site = self._new_site(name, pieces)
+        shape = shapes.of_call(name, [piece.text for piece in pieces], [piece.shape for piece in pieces])
         given_a_range = any(  # known without calculating, which saves the engine a pass
             piece.area and piece.area.size > 1 and excel.wants_single_value(name, position)
             for position, piece in enumerate(pieces)
         )
         if given_a_range or site in self.lessons.by_element:
-            return _Piece(f"CREDITXL.EACH({quoted(site)},{_listed(pieces)})", may_be_array=True)
+            return _Piece(f"CREDITXL.EACH({quoted(site)},{_listed(pieces)})", None, True, shape)
         arguments = [
             f"CREDITXL.ONE({quoted(site)},{piece.text})"
             if piece.may_be_array and excel.wants_single_value(name, position)
@@ -217,7 +221,7 @@ class _Translator:
         if name in excel.GENERATE and arguments and arguments[0]:
             arguments[0] = f"CREDITXL.HEIGHT({arguments[0]},{[*arguments, ''][1] or 1})"
         may_be_array = name not in excel.ELEMENTWISE or any(piece.may_be_array for piece in pieces)
-        return _Piece(f"{name}({','.join(arguments)})", may_be_array=may_be_array)
+        return _Piece(f"{name}({','.join(arguments)})", None, may_be_array, shape)
 
     def _reference(self, text: str, scope: _Scope) -> _Piece:
         qualifier, local = split_sheet(text)
@@ -270,7 +274,7 @@ class _Translator:
             raise UnsupportedFormulaError(RANGE_TOO_LARGE)
         else:
             self.result.reads.append(area)
-        return _Piece(address(area), area, size > 1)
+        return _Piece(address(area), area, size > 1, self.book.shape_of(area) if size > 1 else shapes.SINGLE)
 
     def _spill(self, anchor: _Piece) -> _Piece:
         if anchor.area is None or anchor.area.first not in self.book.formulas:
@@ -278,7 +282,7 @@ class _Translator:
         self.result.awaits_spills |= anchor.area.first not in self.lessons.areas
         area = self.lessons.areas.get(anchor.area.first, anchor.area)
         self.result.reads.append(area)
-        return _Piece(address(area), area, area.size > 1)
+        return _Piece(address(area), area, area.size > 1, (area.height, area.width))
 
 
 @lru_cache(maxsize=1024)
@@ -308,10 +312,13 @@ def _single(piece: _Piece) -> _Piece:
     return _Piece(f"(@({piece.text}))") if piece.may_be_array else piece
 
 
-def _positions(name: str, reference: str) -> _Piece:
+def _positions(name: str, reference: _Piece) -> _Piece:
     """ROW or COLUMN of every cell of a range; formualizer gives that of the first alone."""
-    shape = f"ROWS({reference}),1" if name == "ROW" else f"1,COLUMNS({reference})"
-    return _Piece(f"SEQUENCE({shape},{name}({reference}))", may_be_array=True)
+    text, (height, width) = reference.text, reference.shape
+    if area := reference.area:
+        height, width = area.height, area.width  # of whole columns too
+    size, shape = (f"ROWS({text}),1", (height, 1)) if name == "ROW" else (f"1,COLUMNS({text})", (1, width))
+    return _Piece(f"SEQUENCE({size},{name}({text}))", None, True, shape)
 
 
 def _listed(pieces: list[_Piece]) -> str:
