@@ -15,6 +15,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 import harness
+from creditxl_workbooks.outputs import replace_file
 from harness import Result
 
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "benchmarks.md"
@@ -87,7 +88,7 @@ def main() -> None:
     if any("not installed" in line for line in lines):
         print("To install the peers: python benchmarks/peers.py", file=sys.stderr)
     if options.write:
-        PAGE.write_text(with_table(PAGE.read_text(encoding="utf-8"), lines), encoding="utf-8")
+        replace_file(PAGE, with_table(PAGE.read_text(encoding="utf-8"), lines).encode())
 
 
 if __name__ == "__main__":

@@ -18,6 +18,7 @@ from creditxl_udfs.ranges import Params
 from creditxl_udfs.registry import Argument, Declaration
 from creditxl_workbooks.grid import Cell
 from creditxl_workbooks.kit.results import quoted
+from creditxl_workbooks.outputs import replace_file
 from creditxl_workbooks.recalculation import evaluate
 
 DOCS = Path(__file__).parent
@@ -202,7 +203,7 @@ def main() -> None:
         stale.unlink()
     for path, text in texts.items():
         path.parent.mkdir(exist_ok=True)
-        path.write_text(text, encoding="utf-8", newline="\n")
+        replace_file(path, text.encode())
 
 
 if __name__ == "__main__":

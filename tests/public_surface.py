@@ -15,6 +15,7 @@ from creditxl_cli.panel.firm_month import _COLUMNS as PANEL_COLUMNS
 from creditxl_udfs import call, functions
 from creditxl_udfs.kinds import Choice
 from creditxl_udfs.ranges import Params
+from creditxl_workbooks.outputs import replace_file
 
 PINNED = Path(__file__).with_suffix(".txt")
 _PREAMBLE = """\
@@ -118,4 +119,4 @@ if __name__ == "__main__":
     today = current()
     if broken := breaks(pinned(), today):
         sys.exit("\n".join(["Nothing was written, because these changes break stored workbooks or scripts:", *broken]))
-    PINNED.write_text(as_text(today), encoding="utf-8", newline="\n")
+    replace_file(PINNED, as_text(today).encode())
