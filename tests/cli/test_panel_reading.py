@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from panel_files import CDS_HEADER, OPTION_HEADER, TODAY, chain, quote, refusal, results, save, save_panel
+from panel_files import CDS_HEADER, OPTION_HEADER, TODAY, chain, quote, refusal, results, run, save, save_panel
 
 NAME = "Société Générale, S.A."
 FIGURES = ("firm", "month", "status", "sigma", "lgd", "options", "cds_spread")
@@ -165,3 +165,9 @@ def test_one_firm_in_a_file_joined_from_several_encodings():
         file.write(f"{name},2024-03-14,5Y,0.03".encode("cp1252"))
     (row,) = results("--model", "IV")
     assert (row["firm"], row["cds_quotes"], float(row["cds_spread"])) == (name, "2", pytest.approx(0.025))
+
+
+def test_serial_numbers_are_dates_of_the_1900_system_and_a_note_says_so(plain):
+    save("cds.csv", [CDS_HEADER, quote(NAME, 45366)])
+    assert figures() == plain
+    assert "1900 system, so 45366 is 2024-03-15" in run("--overwrite", "--model", "IV").stderr

@@ -129,3 +129,7 @@ def test_more_cells_than_a_costly_function_fills_are_refused():
             place = next(n for n, argument in enumerate(function.arguments) if not isinstance(argument.kind, Whole))
             cells[place] = [[cells[place]]] * (function.max_cells + 1)
             assert f"at most {function.max_cells:,} cells" in call(function.name, *cells).reason
+
+
+def test_a_list_within_a_cell_is_not_echoed():
+    assert "list of rows" in call("CREDIT_PAD", 3, 2, [[[1.0]]]).reason

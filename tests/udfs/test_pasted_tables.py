@@ -249,3 +249,53 @@ def test_switch_tests_list_the_rows_that_they_leave_out():
     header, first, *rows = functions()["MU_SWITCH_TESTS"].example[0]
     spill = call("MU_SWITCH_TESTS", [header, [first[0], "soon", *first[2:]], *rows])
     assert any(str(row[0]).startswith('dropped row 2: maturity is "soon"') for row in spill)
+
+
+@pytest.mark.parametrize("heading", ["TenorMonths", "tenormonths", "tenor_m", "Maturity M", "term_mths", "Months"])
+def test_months_in_any_heading_are_not_taken_for_years(heading):
+    for name, argument, quoted in (("SPREAD_QUOTES", "spreads", "spread"), ("ZERO_RATE", "curve", "rate")):
+        formula = Formula(name, argument)
+        answer = formula([[heading, quoted], [12, 0.01], [36, 0.02], [84, 0.03]])
+        assert isinstance(answer, CellError) or answer == formula([[1, 0.01], [3, 0.02], [7, 0.03]])
+        assert not isinstance(answer, CellError) or heading not in ("TenorMonths", "tenormonths")
+
+
+@pytest.mark.parametrize("heading", ["ZeroPct", "Rate (Prozent)", "rate, pour cent"])
+def test_percent_in_other_spellings(heading):
+    assert call("ZERO_RATE", [["time", heading], [1, 0.11], [5, 0.45]], 5) == pytest.approx(0.0045)
+
+
+@pytest.mark.parametrize(
+    ("name", "argument", "rows"),
+    [
+        ("ZERO_RATE", "curve", [["tenor", "rate"], [12, 0.04], [60, 0.05]]),
+        ("ZERO_RATE", "curve", [[12, 0.04], [60, 0.05]]),
+        ("JLT_PREMIA", "quotes", [["rating", 12, 24], ["A", 0.005, 0.006], ["BBB", 0.01, 0.011], ["BB", 0.04, 0.04]]),
+        ("SWAPTION_RESIDUALS", "quotes", [["expiry", "tenor", "vol"], [6, 12, 0.2], [12, 24, 0.2]]),
+        ("SWAPTION_RESIDUALS", "quotes", [[6, 12, 0.2], [12, 24, 0.2]]),
+    ],
+)
+def test_months_in_a_title_are_not_passed_over(name, argument, rows):
+    assert "could mean years or not" in Formula(name, argument)([["Terms in months"], *rows]).reason
+
+
+@pytest.mark.parametrize(
+    ("title", "heading", "refusal"),
+    [
+        (None, "Zero rate (semi-annual)", "n*LN(1+r/n)"),
+        ("Spot rates, annually compounded", "rate", "n*LN(1+r/n)"),
+        ("Daily Treasury Par Yield Curve", "yield", "ISDA_CURVE"),
+        (None, "Rate (forward)", "ISDA_CURVE"),
+        ("From the par swap curve, semi-annual", "Zero rate (continuous)", None),
+        ("Average of the last 30 trading days", "rate", None),
+        ("Terms in months", "rate", "could mean years"),
+    ],
+)
+def test_a_curve_that_says_it_holds_something_else_is_refused(title, heading, refusal):
+    answer = call("ZERO_RATE", [[title], ["tenor", heading], [1, 0.04], [5, 0.045]], 5)
+    assert refusal in answer.reason if refusal else answer == pytest.approx(0.045)
+
+
+def test_a_table_typed_with_bars_and_a_rule():
+    lines = ["| Tenor | Rate |", "|---|---:|", "| 1Y | 4.1% |", "| 5Y | 4.5% |"]
+    assert call("ZERO_RATE", [[line] for line in lines], 5) == pytest.approx(0.045)

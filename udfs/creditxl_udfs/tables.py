@@ -7,7 +7,7 @@ from typing import Any
 
 from creditxl_core.errors import ModelError, TooLittleDataError
 from creditxl_udfs.cells import AmbiguousError, Rows, UnreadableError, is_blank, located, show, transposed, word
-from creditxl_udfs.kinds import Element, Number, Whole
+from creditxl_udfs.kinds import DateOrYears, Element, Number, Whole, Years
 from creditxl_udfs.pasted.dropped import first_reason
 from creditxl_udfs.pasted.headings import (
     bare_number,
@@ -15,6 +15,7 @@ from creditxl_udfs.pasted.headings import (
     in_unit,
     is_row_of_units,
     promised_unit,
+    refuse_period_in_captions,
     unit_for,
     units_named,
 )
@@ -66,7 +67,8 @@ class Records:
     columns: dict[str, list[Any]]
     row_numbers: list[int] = field(default_factory=list)  # counted from the top of the range
     dropped: list[tuple[int, str]] = field(default_factory=list)  # row number and reason
-    has_header: bool = False
+    headings: dict[str, str] = field(default_factory=dict)  # by column, as written; none without a header
+    captions: list[str] = field(default_factory=list)  # the titles and footnotes
 
     def __getitem__(self, name: str) -> list[Any]:
         return self.columns[name]
@@ -113,7 +115,8 @@ class Table(Whole):
         require_rows_within(name, len(body), self.max_rows)
         with located(name):
             units = layout.units()
-        records = Records({column.name: [] for column in self.columns}, has_header=bool(layout.header))
+        headings = {column.name: layout.heading(place) for column, place in layout.places.items() if layout.header}
+        records = Records({column.name: [] for column in self.columns}, headings=headings, captions=layout.captions())
         for number, cells in body:
             try:
                 values = [_value(column, cells.get(column), units.get(column)) for column in self.columns]
@@ -181,19 +184,26 @@ class _Layout:
             if row not in self.header and not all(is_blank(row[place]) for place in self.places.values())
         ]
 
-    def _heading(self, place: int) -> str:
+    def heading(self, place: int) -> str:
         return " ".join(filled_cells([[row[place] for row in self.header]]))
+
+    def captions(self) -> list[str]:
+        titles = self.rows[: self.start - len(self.header)]
+        subtitle = [row[: min(self.places.values()) + 1] for row in self.header[1:]]
+        around = filled_cells([*titles, *subtitle, *self.rows[len(without_footnotes(self.rows)) :]])
+        return [cell for cell in around if isinstance(cell, str)]
 
     def units(self) -> dict[Column, str | None]:
         """What each column's header promises. Failing any, a title or footnote speaks for the quoted column."""
         cells = {column: [row[place] for row in self.rows[self.start :]] for column, place in self.places.items()}
         units = {
-            column: unit_for(column.kind, self._heading(place), cells[column], column.decimals_below)
+            column: unit_for(column.kind, self.heading(place), cells[column], column.decimals_below)
             for column, place in self.places.items()
         }
-        titles = self.rows[: self.start - len(self.header)]
-        subtitle = [row[: min(self.places.values()) + 1] for row in self.header[1:]]
-        around = filled_cells([*titles, *subtitle, *self.rows[len(without_footnotes(self.rows)) :]])
+        around = self.captions()
+        for column, place in self.places.items():
+            if isinstance(column.kind, Years | DateOrYears):
+                refuse_period_in_captions(around, self.heading(place), cells[column])
         captions = [cell for cell in around if units_named(cell)]
         quoted = [column for column in self.places if isinstance(column.kind, Number) and column.kind.quoted_in]
         quoted = [column for column in quoted if any(map(bare_number, cells[column]))]

@@ -44,6 +44,7 @@ DATE = Column(
 )
 
 _MISSING = {"", ".", "-", "--", "na", "n/a", "n.a.", "nan", "null", "none"}
+_SERIAL = re.compile(r"\d{5}(\.\d*)?")
 _DAY_ZERO = np.datetime64("0001-01-01") - 1  # of date.toordinal
 
 
@@ -93,6 +94,10 @@ class Source:
     def days(self, column: Column, respell: Callable[[str], str] = str) -> Floats:
         """Dates as day numbers."""
         order = self.date_order(column)
+        if self.has(column) and (serial := next(filter(_SERIAL.fullmatch, self.columns[column.name].texts), None)):
+            with suppress(ModelError):
+                reading = f"so {serial} is {column.kind.parse(serial)}; from a 1904 workbook, save them as dates"
+                self.notes.append(f"{self._where(column.name)} is read as serial numbers in the 1900 system, {reading}")
         return self.values(
             column, lambda text: column.kind.parse(spellings.year_first(respell(text), order)).toordinal()
         )

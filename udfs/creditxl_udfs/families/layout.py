@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from creditxl_udfs.cells import MAX_CELLS, Rows, Spill, require
+from creditxl_udfs.cells import MAX_CELLS, Rows, Spill, UnreadableError, require
 from creditxl_udfs.kinds import Count
 from creditxl_udfs.ranges import PassedOn
 from creditxl_udfs.registry import worksheet_function
@@ -21,6 +21,8 @@ def credit_pad(
     require(rows * columns <= MAX_CELLS, f"{rows:,} rows of {columns:,} columns pass the limit of {MAX_CELLS:,} cells")
     given = values or [[""]]
     table = [list(row[:columns]) for row in given[:rows]]
+    if any(isinstance(cell, list | tuple) for row in table for cell in row):
+        raise UnreadableError("values has a list where a cell should be: it must be a list of rows")
     table += [[] for _ in range(rows - len(table))]
     if len(given) > rows or len(given[0]) > columns:
         left_out = {"row": len(given) - (rows - 1), "column": len(given[0]) - columns}

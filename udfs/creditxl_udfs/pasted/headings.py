@@ -16,23 +16,25 @@ MAY_BE_DECIMALS: dict[Unit, float] = {"%": 0.2, "bp": 1.0}
 UP_TO_ONE = 1.0 + 1e-9  # the same bound under %, for a probability or a share
 
 UNIT_WORDS: dict[Unit, re.Pattern[str]] = {
-    "%": re.compile(r"(\bin\s+)?(%|(?<![a-z])(pct|per ?cent(ages?)?)(?![a-z]))"),
-    "bp": re.compile(r"(\bin\s+)?(?<![a-z])(bps?|basis points?)(?![a-z])"),
+    "%": re.compile(r"(\bin\s+)?(%|(?<![a-z])(pct|per ?cent(ages?|o)?|prozent|pour ?cent(age)?|por ?ciento)(?![a-z]))"),
+    "bp": re.compile(r"(\bin\s+)?(?<![a-z])(bps?|basis ?(points?|punkte)|points de base)(?![a-z])"),
 }
 _PERIOD_WORDS = {
-    "m": re.compile(r"(?<![a-z])(months|mths?|mos)(?![a-z])|[(\[](m|mo|month)[)\]]"),
-    "w": re.compile(r"(?<![a-z])(weeks|wks)(?![a-z])|[(\[](w|week)[)\]]"),
-    "d": re.compile(r"(?<![a-z])days(?![a-z])|[(\[](d|day)[)\]]"),
+    "m": re.compile(r"(months|mths?|(?<![a-z])mos)(?![a-z])|[(\[](m|mo|month)[)\]]|[a-z][ _]mo?$"),
+    "w": re.compile(r"(weeks|wks)(?![a-z])|[(\[](w|week)[)\]]|[a-z][ _]w$"),
+    "d": re.compile(r"(?<!holi)(?<!week)days(?![a-z])|[(\[](d|day)[)\]]|[a-z][ _]d$"),
 }
 _FIGURE_WITH_UNIT = re.compile(r"(?<![a-z\d])\d+ ?(%|pct|percent|bps?|basis points?|months|weeks|days)")
 _ASIDE = re.compile(r"[(\[][^()\[\]]*[)\]]|\bin\s+(years|months|weeks|days)\b")
+_TIMES_IN_PERIODS = re.compile(r"(^|\bin\s|[(\[]|(tenor|term|maturit|expir|time)\w*\W+)(months|mths|weeks|days)\b")
+_CAMEL_HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z])")  # as in "ZeroPct"
 
 
 def heading_word(cell: object) -> str:
     """A heading without its unit, brackets, case or punctuation."""
     if not isinstance(cell, str):
         return ""
-    text = _ASIDE.sub("", cell[:100].lower())
+    text = _ASIDE.sub("", _CAMEL_HUMP.sub(" ", cell[:100]).lower())
     for words in UNIT_WORDS.values():
         text = words.sub("", text)
     return word(text)
@@ -40,7 +42,7 @@ def heading_word(cell: object) -> str:
 
 def _plain(heading: object) -> str:
     """The % of "Recovery 40%" belongs to the 40, and not to the table."""
-    return _FIGURE_WITH_UNIT.sub("", heading[:300].lower()) if isinstance(heading, str) else ""
+    return _FIGURE_WITH_UNIT.sub("", _CAMEL_HUMP.sub(" ", heading[:300]).lower()) if isinstance(heading, str) else ""
 
 
 def units_named(heading: object) -> list[Unit]:
@@ -49,8 +51,10 @@ def units_named(heading: object) -> list[Unit]:
 
 
 def is_row_of_units(row: Sequence[Any]) -> bool:
-    """Whether a row, such as "years", "bp", only finishes the header above it."""
+    """Whether a row, such as "years", "bp" or a ruled line, only finishes the header above it."""
     cells = filled_cells([row])
+    if cells and all(isinstance(cell, str) and re.fullmatch(r":?[-=_]{3,}:?", cell) for cell in cells):
+        return True
     in_words = all(isinstance(cell, str) and not any(map(str.isdigit, cell)) for cell in cells)
     return in_words and any(units_named(cell) or promised_period(cell) or word(cell) == "years" for cell in cells)
 
@@ -89,6 +93,20 @@ def promised_period(heading: object) -> str | None:
     return periods[0] if periods and "year" not in text else None
 
 
+def refuse_period_in_captions(captions: Iterable[Any], heading: object, times: Iterable[Any]) -> None:
+    """Bare times are years, so a title's "in months" must not be passed over. It could be about any column."""
+    if promised_period(heading) or re.search(r"year|yr", _plain(heading)):
+        return
+    for caption in captions:
+        if _TIMES_IN_PERIODS.search(_plain(caption)):
+            bare = (number for time in times if (number := bare_number(time)) and not _is_date(number))
+            if number := next(bare, None):
+                raise AmbiguousError(
+                    f"beside {show(caption)}, a time of {number:g} could mean years or not: "
+                    'put the unit in its header, as in "maturity (months)", or in each cell, as in "6M"'
+                )
+
+
 def unit_for(kind: Element, heading: object, cells: Iterable[Any], decimals_below: float | None = None) -> str | None:
     """What `heading` promises for a column of this kind: a period for times, and % or bp for other numbers."""
     if isinstance(kind, Years | DateOrYears):
@@ -100,5 +118,8 @@ def in_unit(cell: object, unit: str | None) -> Any:
     """A bare number as if `unit` had been typed after it. Any other cell, a date among periods too, is left alone."""
     if not unit or (number := bare_number(cell)) is None:
         return cell
-    is_date = unit in _PERIOD_WORDS and (is_serial(number) or number > 10**7)
-    return cell if is_date else f"{number!r}".removesuffix(".0") + unit
+    return cell if unit in _PERIOD_WORDS and _is_date(number) else f"{number!r}".removesuffix(".0") + unit
+
+
+def _is_date(number: float) -> bool:
+    return is_serial(number) or number > 10**7

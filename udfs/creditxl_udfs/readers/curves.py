@@ -2,6 +2,7 @@
 
 import datetime as dt
 import math
+import re
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Annotated, Any, NamedTuple, Self
@@ -30,10 +31,15 @@ TIME_HEADERS = (
     "expiry",
     "pillar*",
     "time*",
+    *(f"{name} {unit}" for name in ("maturity", "tenor", "term", "") for unit in ("years", "months", "weeks", "days")),
 )
 
 _RATE_HEADERS = ("*zero*", "spot rate", "spot", "rate", "rates", "yield", "r")
 _FACTOR_HEADERS = ("discount", "df", "discount factors")
+_OTHER_COMPOUNDING = re.compile(
+    r"semi.?annual|bond.equivalent|\bbey\b|\bsimple\b|(annual|quarter|month)(ly)?.comp|compound\w*\W+(ann|quar|mon)"
+)
+_OTHER_RATES = re.compile(r"\b(par|forward|fwd)( (yield|rate|swap|curve)|\))")
 _POINTS = Table(
     "",
     (
@@ -148,6 +154,7 @@ class DatedCurveKind(Whole):
             return PastedCurve(name, (Point(1.0, RATE.read(name, cells[0])),))
         records = _POINTS.records(name, rows)
         if records.has("zero rate") or not records.has("discount factor"):
+            _refuse_other_rates(name, [records.headings.get("zero rate", ""), *records.captions])
             return PastedCurve.from_records(name, records, "zero rate")
         return replace(PastedCurve.from_records(name, records, "discount factor", 1.0), holds_discount_factors=True)
 
@@ -155,6 +162,25 @@ class DatedCurveKind(Whole):
 class CurveKind(DatedCurveKind):
     def read(self, name: str, rows: Rows) -> DiscountCurve:
         return super().read(name, rows).seen_from()
+
+
+def _refuse_other_rates(name: str, texts: list[str]) -> None:
+    """By the rates' heading and then the captions, unless an earlier of them says that the rates are what we need."""
+    for ours, others, advice in (
+        (
+            "contin",
+            _OTHER_COMPOUNDING,
+            "convert a rate r paid n times a year with n*LN(1+r/n), or give discount factors",
+        ),
+        ("zero|spot", _OTHER_RATES, "ISDA_CURVE makes them from deposit and swap rates"),
+    ):
+        for text in texts:
+            if re.search(ours, text.lower()):
+                break
+            if others.search(text.lower()):
+                raise UnreadableError(
+                    f"{name} says {show(text)}, but needs continuously compounded zero rates: {advice}"
+                )
 
 
 _HELP = "Riskless curve: one flat rate, or rows of time (or date) and zero rate, continuously compounded"

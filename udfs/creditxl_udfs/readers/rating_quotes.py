@@ -11,7 +11,14 @@ from creditxl_core.arrays import Floats
 from creditxl_core.errors import DomainError, TooLittleDataError
 from creditxl_udfs.cells import Rows, UnreadableError, error_in, is_blank, show, transposed
 from creditxl_udfs.kinds import Number, Text, Years
-from creditxl_udfs.pasted.headings import bare_number, in_unit, promised_period, promised_unit, units_named
+from creditxl_udfs.pasted.headings import (
+    bare_number,
+    in_unit,
+    promised_period,
+    promised_unit,
+    refuse_period_in_captions,
+    units_named,
+)
 from creditxl_udfs.pasted.layout import filled_cells, header_candidates, is_caption, propagate_any, without_footnotes
 from creditxl_udfs.pasted.tidying import tidied
 from creditxl_udfs.readers.curves import TIME_HEADERS
@@ -70,6 +77,8 @@ def read_quotes(rows: Rows, ratings: Sequence[str], quote_type: QuoteType) -> Qu
     bare = [number for _, _, cell in entries if (number := bare_number(cell)) is not None]
     unit = promised_unit(found.titles, bare, _DECIMALS_BELOW[quote_type])
     period = promised_period(found.maturity_heading)
+    captions = [cell for row in rows for cell in row if is_name(cell)]
+    refuse_period_in_captions(captions, found.maturity_heading, [when for _, when, _ in entries])
     by_maturity: dict[float, Floats] = {}
     for label, when, cell in entries:
         maturity = _MATURITY.read(f"a maturity of {label}", in_unit(when, period))

@@ -118,7 +118,7 @@ class DatedSurvivalKind(Whole):
             return replace(defaults, holds_default_probabilities=True)
         _refuse_period_probabilities(name, _SURVIVAL, cells)
         survivals = PastedSurvival.from_records(name, records, _SURVIVAL.name, 1.0)
-        return replace(survivals, has_header=records.has_header)
+        return replace(survivals, has_header=bool(records.headings))
 
 
 class SurvivalKind(DatedSurvivalKind):

@@ -13,6 +13,7 @@ from creditxl_udfs.pasted.headings import (
     in_unit,
     promised_period,
     promised_unit,
+    refuse_period_in_captions,
     units_named,
 )
 from creditxl_udfs.pasted.layout import (
@@ -99,6 +100,8 @@ def _headed_list(rows: Rows, top: int, vol_type: VolType) -> Layout | None:
             raise UnreadableError(
                 f'it has a column {show(cell)}: head strikes "strike", as rates or such as "ATM+50bp"'
             )
+    for place in (expiry, tenor) if tenor is not None else ():
+        refuse_period_in_captions(_texts(rows[:top]), header[place], [row[place] for row in rows[top + 1 :]])
     strike_unit = None if strike is None else _strike_unit(header[strike], [row[strike] for row in rows[top + 1 :]])
     entries = []
     for number, row in enumerate(rows[top + 1 :], top + 2):
@@ -141,6 +144,7 @@ def _bare_list(rows: Rows, top: int) -> Layout | None:
         cells = [row[place] for place in places]
         if not all(map(is_blank, cells)):
             entries.append(Entry(f"row {number}", *((*_split(cells[0]), cells[1]) if is_named else cells)))
+    refuse_period_in_captions(_texts(rows[:top]), None, [time for e in entries for time in (e.expiry, e.tenor)])
     return Layout("a list without headers", _texts(rows[:top]), entries)
 
 
