@@ -17,7 +17,7 @@ _RULES = (
     (r"^mu sample panel senior spread", ANY),  # noise can carry a safe spread below zero
     (r"^hjm .*survival", NOT_NEGATIVE),
     (r"^(jlt|transition) (residuals|generator)", ANY),
-    (r"\b(years|time|maturity|tenor|expiry|until)$", NOT_NEGATIVE),
+    (r"\b(years( inexact fit)?|time|maturity|tenor|expiry|until)$", NOT_NEGATIVE),
     (r"^(jlt|transition) .*(matrix|curves|clean|horizon)", PROBABILITY),
     (r"^jlt (premia|fitted)", NOT_NEGATIVE),
     (r"(correlation|rho rs)$", CORRELATION),

@@ -114,3 +114,9 @@ def test_refusals(arguments, code, reason):
     assert isinstance(result, CellError)
     assert result.code == code
     assert reason in result.reason
+
+
+@pytest.mark.parametrize("name", ["FIXED_PRICE", "FRN_PRICE"])
+def test_a_negative_coupon_is_priced_unless_the_note_is_worth_less_than_nothing(name):
+    assert 0 < call(name, 5, -0.006, 0.06, RATES, CHASE) < 1
+    assert "more than the note repays" in call(name, 5, -0.6, 0.06, RATES, CHASE).reason

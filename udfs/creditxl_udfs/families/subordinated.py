@@ -9,7 +9,7 @@ from creditxl_core.subordinated import putable
 from creditxl_core.subordinated.spread import RiskyModel
 from creditxl_core.subordinated.terms import Exercise, NoteTerms
 from creditxl_udfs.arguments import Frequency
-from creditxl_udfs.cells import Spill
+from creditxl_udfs.cells import Spill, require
 from creditxl_udfs.kinds import Number
 from creditxl_udfs.note_terms import FirstPut, NoteMaturity, PutExercise, PutPrice, PutRecovery
 from creditxl_udfs.readers.curves import Curve
@@ -121,7 +121,7 @@ def fixed_price(
 ) -> float:
     """Price per unit of face of a bank's fixed-rate note issued today."""
     terms = NoteTerms(maturity, _FIXED, frequency=frequency)
-    return putable.price(_model(curve, rate_params, spread_params, step), terms, coupon)
+    return _price(_model(curve, rate_params, spread_params, step), terms, coupon)
 
 
 @worksheet_function(example=(5, 0.006, *_BANK), costly=True)
@@ -136,7 +136,7 @@ def frn_price(
 ) -> float:
     """Price per unit of face of a bank's floating-rate note issued today."""
     terms = NoteTerms(maturity, _FLOATING, frequency=frequency)
-    return putable.price(_model(curve, rate_params, spread_params, step), terms, margin)
+    return _price(_model(curve, rate_params, spread_params, step), terms, margin)
 
 
 @worksheet_function(example=(2, 0.065, *_BANK), costly=True, max_cells=_MOST_PUTS)
@@ -155,7 +155,7 @@ def putable_fixed_price(
 ) -> float:
     """Price per unit of face of a fixed-rate note issued today that its holder may put."""
     terms = NoteTerms(maturity, _FIXED, _PUTABLE, frequency, put_price, first_put, exercise, recovery)
-    return putable.price(_model(curve, rate_params, spread_params, step), terms, coupon)
+    return _price(_model(curve, rate_params, spread_params, step), terms, coupon)
 
 
 @worksheet_function(example=(2, 0.006, *_BANK), costly=True, max_cells=_MOST_PUTS)
@@ -174,7 +174,7 @@ def putable_frn_price(
 ) -> float:
     """Price per unit of face of a floating-rate note issued today that its holder may put."""
     terms = NoteTerms(maturity, _FLOATING, _PUTABLE, frequency, put_price, first_put, exercise, recovery)
-    return putable.price(_model(curve, rate_params, spread_params, step), terms, margin)
+    return _price(_model(curve, rate_params, spread_params, step), terms, margin)
 
 
 @worksheet_function(example=(2, 0.065, *_BANK), costly=True, max_cells=_MOST_PUTS)
@@ -261,6 +261,12 @@ def putable_frn_exercise(
 
 def _model(curve: DiscountCurve, rates: FittedRates, spread: FittedSpread, step: float | None) -> RiskyModel:
     return RiskyModel(curve, rates, spread, shared_step(step, rates, spread))
+
+
+def _price(model: RiskyModel, terms: NoteTerms, coupon: float) -> float:
+    price = putable.price(model, terms, coupon)
+    require(price >= 0, f"a coupon or margin of {coupon:g} would cost the holder more than the note repays")
+    return price
 
 
 def _exercise_table(model: RiskyModel, terms: NoteTerms, coupon: float) -> Spill:
