@@ -72,6 +72,24 @@ def test_one_put_date_by_quadrature(alpha2, alpha3):
     assert margin == pytest.approx(scipy.optimize.brentq(today, 0, 1), abs=5e-6)
 
 
+@pytest.mark.parametrize(
+    ("spread", "step", "put_price", "expected"),
+    [
+        pytest.param((0.2, 0.02924, 0.0, 0.01, -1.266), 0.5, 0.95, 0.07879840, id="a long tail that is never put"),
+        pytest.param((0.0035, 0.0, 1.0, 0.0035, -3.0), 0.125, 1.0, 0.25251995, id="a floor that rises far"),
+    ],
+)
+def test_margins_agree_with_a_line_of_spreads(spread, step, put_price, expected):
+    """The expected values are from `price_at_a_certain_rate` in validation/_notes.py."""
+    model = RiskyModel(DiscountCurve.flat(0.15), STILL, SpreadProcess(*spread), step)
+    assert par_spread(model, floater(10, put_price=put_price, recovery=0.9)) == pytest.approx(expected, abs=2e-6)
+
+
+def test_a_note_that_defaults_before_its_first_coupon_has_no_par_spread():
+    with pytest.raises(DomainError, match="next to nothing"):
+        par_spread(RiskyModel(FLAT, PAPER, SpreadProcess(0.0, 0.25, 0.2, 0.036, 100.0)), FIVE_YEARS)
+
+
 def test_equal_kappas_are_the_limit_of_unequal_ones():
     margins = [
         par_spread(RiskyModel(FLAT, replace(PAPER, kappa1=0.0, kappa2=kappa2), CHASE), FIVE_YEARS)

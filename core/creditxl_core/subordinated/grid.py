@@ -15,6 +15,10 @@ from creditxl_core.subordinated.cosine import Axis, apply_along_axes, trigonomet
 from creditxl_core.subordinated.factors import Factors
 from creditxl_core.subordinated.spread import RiskyModel
 
+# On early dates the grid reaches far below the spread's floor. No path goes there, but values would grow until their
+# rounding swamped the rest, so the log of that growth is held to this.
+_LARGEST_GAIN = 10.0
+
 
 @dataclass(frozen=True)
 class Measure:
@@ -70,6 +74,8 @@ class StateGrid:
         self._analysis = (v.analysis(), u.analysis(), z.analysis())  # the shortest first is the cheapest order
         self._u_synthesis = u.synthesis(factors.decays[stride, 0, 0] * u.nodes)
         self._z_synthesis = z.synthesis(model.spread.alpha1**stride * z.nodes)
+        to_maturity = model.spread.durations(model.step, len(factors.durations) - 1)[-1]
+        self._lowest_excess = -_LARGEST_GAIN / (measure.hazard_multiple * to_maturity)
         transform = self._shock_transform()
         self._shock_discount = float(transform[0, 0, 0].real)
         self._moments = trigonometric_moments(transform / self._shock_discount)
@@ -100,7 +106,7 @@ class StateGrid:
 
         u_origins, v_origins = origins.T[:, :, None, None, None]
         zero = factors.riskless_zero(start, stride, u_origins + u[:, None], v_origins + v[:, None, None])
-        excess = spread.mean_excesses(start)[-1] + z
+        excess = np.maximum(spread.mean_excesses(start)[-1] + z, self._lowest_excess)
         loss = step * spread.floors(start + stride - 1)[start:].sum() + spread.durations(step, stride)[-1] * excess
         return Transition(
             np.ones_like(zero) if self._measure.probability else zero,

@@ -20,6 +20,7 @@ from creditxl_core.subordinated.terms import NoteTerms
 
 _ROOT_TOLERANCE = 1e-2  # of the agreement sought, for the last secant step, which leaves a far smaller error
 _TYPICAL_ITERATIONS, _MOST_ITERATIONS = 3, 40
+_HIGHEST_COUPON = 1e6  # not far beyond it, rounding alone exceeds the agreement sought
 
 
 @dataclass(frozen=True)
@@ -58,8 +59,8 @@ def par_coupon(model: RiskyModel, terms: NoteTerms) -> float:
     with np.errstate(all="ignore"):
         redeemed_early = note.straight.par_coupons(terms.put_price)[note.sure_puts]
         ceiling = float(np.fmin.reduce(redeemed_early, initial=note.straight.par_coupons()[-1]))
-    if not math.isfinite(ceiling):
-        raise DomainError("the note is worth nothing at any coupon; check spread_params and the curve")
+    if not abs(ceiling) < _HIGHEST_COUPON:
+        raise DomainError("the note is worth next to nothing at any coupon; check spread_params and the curve")
     if not note.put_steps:
         return ceiling
     coupon, annuity = ceiling, float(note.straight.annuities[-1])

@@ -14,6 +14,7 @@ from creditxl_core.subordinated.terms import NoteTerms
 
 _REACH = 4.5  # standard deviations on the last date
 _SQUARED_SHOCK_REACH = 8.0  # more above the spread, in units of α₂, for the tail of a single χ² shock
+_TAIL_BIAS = 7e-6  # a year, in value: a bound on what the tail beyond the grid moves, some twenty times too cautious
 _FLOOR_CLEARANCE = 0.08  # of the spread's range: its density piles up at the floor, which must stay clear of the face
 
 _REFINEMENT = 1.5
@@ -109,8 +110,24 @@ def _spread_bounds(model: RiskyModel, steps: int, stride: int, hazard_multiple: 
     moved = (model.shock_centres(steps) ** 2 - spread.alpha3**2) * spread.alpha2
     drifts = np.cumsum(moved[:last] * spread.alpha1 ** np.arange(last))
     low = max(-spread.mean_excesses(last)[-1], -_REACH * deviations[-1] - lean + drifts.min())
-    high = _REACH * deviations[-1] + _SQUARED_SHOCK_REACH * spread.alpha2 + drifts.max()
+    reach = _REACH * deviations[-1] + _SQUARED_SHOCK_REACH * spread.alpha2
+    high = max(reach, _tail_reach(model, steps, stride)) + drifts.max()
     return low - _FLOOR_CLEARANCE * (high - low), high
+
+
+def _tail_reach(model: RiskyModel, steps: int, stride: int) -> float:
+    """The z beyond which the mean excess is harmless, by Chernoff's bound.
+
+    The tail is mirrored at the face on every date. Finer grids share that bias, so their agreement cannot reveal it.
+    """
+    spread = model.spread
+    if spread.alpha2 < _NEGLIGIBLE_VALUE:
+        return 0.0
+    harmless = _TAIL_BIAS * stride * model.step / (2 * spread.durations(model.step, steps)[-1])
+    tilts = np.geomspace(1e-4, 0.49, 60)  # per unit of α₂
+    by_age = np.outer(tilts, spread.alpha1 ** np.arange(steps - stride))
+    cumulants = (2 * (by_age * spread.alpha3) ** 2 / (1 - 2 * by_age) - np.log1p(-2 * by_age) / 2 - by_age).sum(axis=1)
+    return spread.alpha2 * float(((cumulants - 1 - np.log(tilts * harmless / spread.alpha2)) / tilts).min())
 
 
 def _first_sizes(model: RiskyModel, factors: Factors, stride: int, slopes: Floats, widths: Floats) -> Floats:
