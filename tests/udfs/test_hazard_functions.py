@@ -111,6 +111,12 @@ def test_fits_converge_and_feed_the_prices(name, factors):
     assert len(values(fit)["status"]) < 255
 
 
+def test_a_slow_volatile_factor_is_not_mistaken_for_a_fast_quiet_one():
+    factor = [0.0417, 0.1185, 0.1872, 0.3837]
+    fit = call("DS_FIT", quotes(call("DS_SPREAD", [factor], COLUMN)))
+    assert [row[1] for row in fit[1:5]] == pytest.approx(factor, rel=1e-3)
+
+
 def test_a_fit_follows_a_long_valley_to_its_end():
     distressed = [[0.5, 0.1214], [1, 0.1769], [2, 0.2471], [3, 0.2816]]
     fit = values(call("MU2000_FIT", distressed, 0.4, 0.02, 0.3, 0.04, 0.01))

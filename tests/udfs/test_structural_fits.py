@@ -128,6 +128,12 @@ def test_refusals_name_the_cause(name, options, code, reason):
     assert reason in error.reason
 
 
+def test_a_better_search_that_ran_out_of_trials_is_finished():
+    firm = {"leverage": 1.048, "asset_vol": 0.706, "nu": 0.062, "theta": 0.086, "rate": 0.028}
+    fit = call("VG_FIT", quotes(model_spreads("VG_FIT", firm)), firm["rate"])
+    assert {row[0]: row[1] for row in fit}["rmse"] < 0.1e-4  # the one search that converges in time misses by 1.6 bp
+
+
 def test_zhou_finds_the_minimum_that_jumps_lead():
     maturities = np.ravel(MATURITIES)
     spreads = (102 + 13 * np.exp(-maturities / 3)) / 1e4

@@ -19,7 +19,7 @@ from creditxl_core.numerics.least_squares import Fit, Parameter, fit
 
 # Each factor's starting speed: the first row is the default, and the others are tried as well.
 _SPEEDS = ((0.3, 1.5, 0.05), (0.05, 0.4, 3.0), (1.0, 0.6, 0.2))
-_VOLATILITIES = (0.1, 0.05, 0.4)
+_VOLATILITIES = (0.1, 0.4, 0.05)  # a slow, volatile factor and a fast, quiet one give nearly the same curve
 
 
 def parameters(spreads: Floats, factors: int) -> list[Parameter]:

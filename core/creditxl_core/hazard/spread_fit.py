@@ -1,5 +1,6 @@
 """What the fits of hazard models to a spread curve share."""
 
+import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -11,6 +12,7 @@ from creditxl_core.numerics.least_squares import Fit, Parameter, fit
 
 EXACT = 1e-9  # an RMSE of 0.00001 bp ends the search
 QUOTE_NOISE = 0.5e-4  # a parameter is pinned down only if it survives an error of half a basis point in the quotes
+_UNSEEN = QUOTE_NOISE / 20
 
 
 def fit_spreads(
@@ -20,15 +22,27 @@ def fit_spreads(
     other_starts: Iterable[Mapping[str, float]] = (),
 ) -> Fit:
     """Least squares on the spreads, which `model` gives from the parameters by name."""
-    names, starts = [p.name for p in unknowns], list(other_starts)
+    names = [p.name for p in unknowns]
+    least_rmse, best_seen = math.inf, {}
 
     def residuals(values: Floats) -> Floats:
-        return model(dict(zip(names, values.tolist(), strict=True))) - spreads
+        nonlocal least_rmse, best_seen
+        trial = dict(zip(names, values.tolist(), strict=True))
+        errors = model(trial) - spreads
+        if (rmse := math.hypot(*errors) / math.sqrt(errors.size)) < least_rmse:
+            least_rmse, best_seen = rmse, trial
+        return errors
 
-    search = partial(fit, residuals, noise=QUOTE_NOISE)
+    search, found = partial(fit, residuals, noise=QUOTE_NOISE), None
     with suppress(ConvergenceError):
-        return search(unknowns, other_starts=starts, good_enough=EXACT, tolerance=1e-8)
-    # A long, curved valley: follow it further from the best start alone, but not far below any quote's error.
-    rough = search(unknowns, other_starts=starts, good_enough=QUOTE_NOISE / 20, tolerance=1e-4)
-    onward = [replace(p, start=rough[p.name]) for p in unknowns]
-    return search(onward, good_enough=QUOTE_NOISE / 20, tolerance=1e-7, max_evaluations=10_000)
+        found = search(unknowns, other_starts=other_starts, good_enough=EXACT, tolerance=1e-8)
+    if found is not None and found.rmse <= least_rmse + _UNSEEN:
+        return found
+    # The best search ran out of trials in a long, curved valley: follow it further, until no quote could show the gain.
+    onward = [replace(p, start=best_seen.get(p.name, p.start)) for p in unknowns]
+    try:
+        return search(onward, good_enough=_UNSEEN, tolerance=1e-7, max_evaluations=10_000)
+    except ConvergenceError:
+        if found is None:
+            raise
+        return found
