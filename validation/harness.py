@@ -4,7 +4,9 @@
 """
 
 import math
-from collections.abc import Callable, Iterable, Iterator
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -29,6 +31,7 @@ class Check:
     largest_error: float = 0.0
     worst_case: object = None
     skipped: str = ""
+    reasons: tuple[tuple[str, int], ...] = ()  # for refusing, with numbers masked, and how often each was given
 
     @property
     def failed(self) -> bool:
@@ -57,25 +60,28 @@ def measure(
     tolerance: float,
     unit: str = "",
 ) -> Check:
-    """The largest absolute value of `error(**case)`, a number or an array, over the cases.
+    """The largest absolute value of `error(**case)`, a number, an array or an iterator, over the cases.
 
     Cases that need a vendor's file are passed as a function, so that the check is skipped where the file is absent.
     """
-    count, refused, largest, worst = 0, 0, 0.0, None
+    count, reasons, largest, worst = 0, Counter(), 0.0, None
     try:
         for case in cases() if callable(cases) else cases:
             count += 1
             try:
-                size = float(np.max(np.abs(error(**case))))
-            except (Refused, ModelError):
-                refused += 1
+                errors = error(**case)
+                size = float(np.max(np.abs(list(errors) if isinstance(errors, Iterator) else errors)))
+            except (Refused, ModelError) as refusal:
+                reasons[re.sub(r"-?\d[\d.e+-]*", "#", str(refusal))] += 1
                 continue
             size = math.inf if math.isnan(size) else size
             if size >= largest:
                 largest, worst = size, case
     except pytest.skip.Exception as reason:
         return Check(model, reference, tolerance, unit, skipped=reason.msg)
-    return Check(model, reference, tolerance, unit, count, refused, largest, worst)
+    return Check(
+        model, reference, tolerance, unit, count, reasons.total(), largest, worst, "", (*reasons.most_common(),)
+    )
 
 
 @dataclass(frozen=True)
@@ -92,7 +98,7 @@ class Between:
         return self.low * (self.high / self.low) ** share if self.log else self.low + (self.high - self.low) * share
 
 
-def sweep(count: int, seed: int, **domain: Between | list) -> Iterator[Case]:
+def sweep(count: int, seed: int, /, **domain: Between | Sequence) -> Iterator[Case]:
     """Seeded cases from ranges and lists of choices. Every third case has about half its arguments at an end."""
     random = np.random.default_rng(seed)
     for number in range(count):

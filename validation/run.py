@@ -39,7 +39,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", metavar="NAME", help=f"any of {', '.join(NAMES)}; all by default")
     parser.add_argument("--effort", type=int, default=1, help="draw this many times the random cases")
-    parser.add_argument("--worst", action="store_true", help="also print the inputs of each largest error")
+    parser.add_argument("--worst", action="store_true", help="also print each worst case, and the reasons for refusals")
     parser.add_argument("--write", action="store_true", help="put the table in docs/validation.md")
     options = parser.parse_args()
     if unknown := set(options.names) - set(NAMES):
@@ -57,6 +57,8 @@ def main() -> int:
             failed |= check.failed
             if check.failed or options.worst:
                 print(f"  worst case: {check.worst_case}", file=sys.stderr)
+                for reason, count in check.reasons:
+                    print(f"  refused {count}: {reason}", file=sys.stderr)
     if options.write:
         PAGE.write_text(with_table(PAGE.read_text(encoding="utf-8"), lines), encoding="utf-8")
     return int(failed)
