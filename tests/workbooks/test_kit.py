@@ -35,6 +35,7 @@ def lay_out(workbook):
     book.call("cramped", "MERTON_SPREAD", *FIRM, "{1;2;3}", rows=2, columns=1)
     sheet.table("F5", "Curve", [Column("Spread", spreads.area, BP)], name="curve")
     sheet.chart("B15:H30", "Spreads", Axis("Years"), Axis("Spread", BP), [Series("Merton", tenors, spreads.area)])
+    sheet.status(good='REPT("word ",200)', name="long_status", at="B34:H34")
     sheet.status(spreads, good='"priced"', doubts=[spreads.gaps])
     sheet.status("cramped", good='"fits"', name="cramped_status", at="B32:H32")
     book.finish()
@@ -82,6 +83,12 @@ def test_a_problem_is_worded_and_stops_later_calls(desks, state, words):
 
 def test_a_result_too_long_for_its_block_is_a_problem(desks):
     assert desks["short"]["cramped_status"].endswith("does not fit its range … 2 more rows")
+
+
+def test_a_status_too_long_for_its_box_says_where_the_rest_is(desks):
+    start, place = desks["short"]["S!B34"].split("… in full at ")
+    assert desks["short"][place] == "OK: " + "word " * 200
+    assert desks["short"][place].startswith(start)
 
 
 def test_the_reason_is_sought_only_after_a_failure(desks):

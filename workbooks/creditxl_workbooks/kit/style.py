@@ -37,7 +37,8 @@ class Unit:
 
     @property
     def style(self) -> Style:
-        look: Style = {"num_format": self.number_format, "align": self.align}
+        fixed_digits = self.number_format != "General"  # too wide for its column, such a number would show as ####
+        look: Style = {"num_format": self.number_format, "align": self.align, "shrink": fixed_digits}
         return look | ({"indent": 1} if self.align == "left" else {}) | ({"text_wrap": True} if self.wrap else {})
 
     def heading(self, words: str) -> str:

@@ -105,7 +105,7 @@ def _bonds_sheet(book: Book) -> Sheet:
             "price, and bank if there are several. The bank is picked on Designs.",
             f"The sample is Table 2 of {sample.SOURCE}.",
         ],
-        widths=[2, 14, 11, 11, 9, 9, 9, 9, 9, 2, 8, 9, 11, 7, 8, 8, 7, 11, 11, 44],
+        widths=[2, 14, 11, 11, 9, 9, 9, 9, 9, 2, 8, 9, 11, 7, 8, 8, 8, 10, 10, 44],
         print_rows=46,
     )
     terms = [

@@ -79,7 +79,8 @@ def lay_out(workbook: xlsxwriter.Workbook) -> None:
         [
             "Paste a one-year transition matrix on the Matrix sheet and spreads by rating on the Spreads sheet, then "
             "choose a year. The later sheets hold the heat maps, premia, default curves and repricing errors.",
-            "The sample matrix and spreads are illustrative, not an agency's or the market's.",
+            "The sample is illustrative, not an agency's or the market's. Between quoted years the forward spread is "
+            "flat, so a weak rating's premium can zigzag.",
         ],
         widths=[2, 23, *[12] * 3, 14, 2, 23, *[12] * 3, 14],
     )
