@@ -299,3 +299,12 @@ def test_a_curve_that_says_it_holds_something_else_is_refused(title, heading, re
 def test_a_table_typed_with_bars_and_a_rule():
     lines = ["| Tenor | Rate |", "|---|---:|", "| 1Y | 4.1% |", "| 5Y | 4.5% |"]
     assert call("ZERO_RATE", [[line] for line in lines], 5) == pytest.approx(0.045)
+
+
+def test_a_heading_that_only_mentions_a_quantity_is_not_taken_for_it():
+    assert "must be a table" in call("SPREAD_QUOTES", [["Tenor", "Spread chg (bp)"], ["5Y", 3]]).reason
+    both = [["Time", "Maturity yrs", "Spread change", "CDS spread"], [0.6, 5, 0.001, 0.012]]
+    assert call("SPREAD_QUOTES", both)[-1] == [5, 0.012]
+    assert call("ZERO_RATE", [["Tenor", "Zero vol spread", "Rate"], [5, 0.01, 0.04]], 5) == pytest.approx(0.04)
+    assert call("DISCOUNT_FACTOR", [["Tenor", "Zero price"], [5, 0.75], [10, 0.6]], 5) == pytest.approx(0.75)
+    assert "must be a table" in call("ZERO_RATE", [["Tenor", "Zero-coupon bond"], [10, 0.65]], 5).reason

@@ -1,5 +1,6 @@
 """Pasted tables: a title, blank rows, other words for the headers, and columns in any order."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from fnmatch import fnmatchcase
@@ -30,6 +31,9 @@ from creditxl_udfs.pasted.layout import (
 )
 from creditxl_udfs.pasted.tidying import tidied
 
+# A heading such as "spread change" is about a quantity, and does not hold it.
+_DERIVED = re.compile(r"(?<!ex)change|chg|diff|return|stde[rv]|zscore|percentile|residual|volume")
+
 
 @dataclass(frozen=True)
 class Column:
@@ -45,9 +49,11 @@ class Column:
     def find(self, header: Sequence[Any]) -> list[int]:
         """The places in `header` that bear this column's best name."""
         words = [heading_word(cell) for cell in header]
+        levels = ["" if _DERIVED.search(text) else text for text in words]
         for spelling in (self.name, *self.synonyms):
             pattern = "*".join(map(word, spelling.split("*")))
-            if places := [place for place, text in enumerate(words) if text and fnmatchcase(text, pattern)]:
+            offered = levels if "*" in pattern else words
+            if places := [place for place, text in enumerate(offered) if text and fnmatchcase(text, pattern)]:
                 return places
         return []
 

@@ -34,8 +34,22 @@ TIME_HEADERS = (
     *(f"{name} {unit}" for name in ("maturity", "tenor", "term", "") for unit in ("years", "months", "weeks", "days")),
 )
 
-_RATE_HEADERS = ("*zero*", "spot rate", "spot", "rate", "rates", "yield", "r")
-_FACTOR_HEADERS = ("discount", "df", "discount factors")
+_RATE_HEADERS = (
+    "*zero*rate*",
+    "*zero*yield*",
+    "*zero",
+    "zeros",
+    "zero cont*",
+    "zero coupon",
+    "zero curve",
+    "spot rate",
+    "spot",
+    "rate",
+    "rates",
+    "yield",
+    "r",
+)
+_FACTOR_HEADERS = ("discount", "df", "discount factors", "zero price", "zero coupon price")
 _OTHER_COMPOUNDING = re.compile(
     r"semi.?annual|bond.equivalent|\bbey\b|\bsimple\b|(annual|quarter|month)(ly)?.comp|compound\w*\W+(ann|quar|mon)"
 )

@@ -12,7 +12,19 @@ from creditxl_udfs.tables import Column, Table
 
 SPREAD = Number("Credit spread: 0.012 is 120 bp", at_least=0, below=5, quoted_in=("bp",))
 
-_MATURITY_HEADERS = ("tenor", "term", "time", "years", "year", "t", "horizon", "maturit*", "tenor*", "time*")
+_MATURITY_HEADERS = (
+    "tenor",
+    "term",
+    "maturity y*",
+    "time",
+    "years",
+    "year",
+    "t",
+    "horizon",
+    "maturit*",
+    "tenor*",
+    "time*",
+)
 _QUOTES = Table(
     "",
     (
