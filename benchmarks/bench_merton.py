@@ -3,20 +3,18 @@
 import os
 import subprocess
 import sys
-import time
 from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 from scipy.special import ndtr
 
-import harness
 import peers
 from creditxl_core.arrays import Floats
 from creditxl_core.structural import merton
 from creditxl_core.structural.merton_calibration import calibrate
 from creditxl_udfs import call
-from harness import Result, best_time
+from harness import Result, best_time, child_clock
 
 RATE = 0.04
 FIRM = (0.7, 0.25, 5.0)  # leverage, asset_vol, maturity
@@ -76,13 +74,10 @@ def start_time(python: Path | str, code: str) -> float:
     """From start to exit, once a first run has filled the caches of bytecode and of kernels."""
     environment = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
 
-    def clock() -> float:
-        return sum(os.times()[2:4]) if harness.clock is time.process_time else time.perf_counter()
-
     def once() -> float:
-        start = clock()
+        start = child_clock()
         subprocess.run([python, "-c", code], env=environment, stdout=subprocess.DEVNULL, check=True)
-        return clock() - start
+        return child_clock() - start
 
     return min(once() for _ in range(6))
 

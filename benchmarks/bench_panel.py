@@ -15,7 +15,7 @@ import numpy as np
 
 from creditxl_core.equity.cev import JumpToDefaultCev
 from creditxl_core.equity.cev_options import call_price
-from harness import Result
+from harness import Result, child_clock
 
 FIRMS, MONTHS = 100, 10
 DAYS_TO_EXPIRY = np.repeat([45, 90, 180, 300], 9)
@@ -56,7 +56,7 @@ def _resident_megabytes(process: int) -> float:
 
 def _timed(folder: Path, *options: str) -> tuple[float, float]:
     command = [sys.executable, "-m", "creditxl_cli", "panel", "options.csv", "cds.csv", "-o", "out.csv", "--overwrite"]
-    start, peak = time.perf_counter(), 0.0
+    start, peak = child_clock(), 0.0
     with subprocess.Popen(
         [*command, *options], cwd=folder, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
     ) as run:
@@ -65,7 +65,7 @@ def _timed(folder: Path, *options: str) -> tuple[float, float]:
             time.sleep(0.1)
     if run.returncode:
         raise RuntimeError(f"creditxl panel ended with status {run.returncode}")
-    return time.perf_counter() - start, peak
+    return child_clock() - start, peak
 
 
 def run() -> Iterator[Result]:

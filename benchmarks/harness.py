@@ -1,6 +1,7 @@
 """What a benchmark is, and how it is timed. Each `bench_*.py` here yields `Result`s from a function `run`."""
 
 import itertools
+import os
 import re
 import time
 import tracemalloc
@@ -69,6 +70,11 @@ def best_time(job: Job, budget: float = 0.5) -> float:
         if run >= 2000 or sum(times) > (budget if run >= 3 else _LONG):
             break
     return min(times)
+
+
+def child_clock() -> float:
+    """`clock` for a job that is a process of its own, which must have ended. Processor time adds up its cores."""
+    return sum(os.times()[2:4]) if clock is time.process_time else clock()
 
 
 def peak_megabytes(job: Job) -> float:

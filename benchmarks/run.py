@@ -78,6 +78,8 @@ def main() -> None:
         parser.error(f"there is no benchmark {min(unknown)}; choose from {', '.join(NAMES)}")
     if options.write and options.names:
         parser.error("--write replaces the whole table, so it takes no NAME")
+    if options.cpu and os.name == "nt":
+        parser.error("--cpu needs a fine processor clock, which Windows lacks")
     if options.cpu:
         harness.clock = time.process_time
     sys.stdout.reconfigure(encoding="utf-8", line_buffering=True)
