@@ -35,6 +35,15 @@ def test_a_square_root_factor_solves_its_riccati_equations(kappa, sigma):
     assert found == pytest.approx(-0.02 * to_y - constant, rel=1e-11)
 
 
+@pytest.mark.parametrize("time", [1e-8, 1e-5, 1.06e-3, 1.08e-3])
+def test_a_factor_that_starts_at_zero_keeps_its_digits_at_short_times(time):
+    def slope(b, _):  # of B ÷ time and A ÷ time², against the share of `time` that has run
+        return 1.7 - 0.3 * time * b - (0.48 * time * b) ** 2 / 2, 0.3 * 0.05 * b
+
+    found = Factor(0, 0.3, 0.05, 0.48).log_discount(1.7, np.array(time))
+    assert found / time**2 == pytest.approx(-solved(slope, (0, 0), 1)[1], rel=1e-11)
+
+
 FIRM = madan_unal_2000.Firm(a=0.12, b=0.04, c=0.6, asset_vol=0.3, correlation=-0.6, asset_value=3.0)
 
 

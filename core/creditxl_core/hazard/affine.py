@@ -21,6 +21,7 @@ from creditxl_core.market.vasicek import loading
 
 MAX_FACTORS = 3
 DYNAMICS = ("y", "kappa", "theta", "sigma")
+_EARLY = 1e-3  # in units of the factor's own time scale
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,15 @@ class Factor:
         decay = loading(speed, time)
         convexity = np.maximum(weight * self.sigma**2 / (speed + self.kappa) * decay, 1e-300)
         reverted = time + decay * (np.log1p(-convexity) / convexity)
-        return weight * decay / (1 - convexity), 2 * weight * self.kappa / (speed + self.kappa) * reverted
+        to_theta = 2 * weight * self.kappa / (speed + self.kappa) * reverted
+        if np.any(is_early := speed * time < _EARLY):
+            to_theta = np.where(is_early, self._early_theta_exposure(weight, time), to_theta)
+        return weight * decay / (1 - convexity), to_theta
+
+    def _early_theta_exposure(self, weight: float, time: Floats) -> Floats:
+        """A by its Taylor series, where the two terms of the closed form cancel."""
+        k, q = self.kappa * time, weight * (self.sigma * time) ** 2
+        return weight * time * k * (1 / 2 - k / 6 + (k * k - q) / 24 + k * (4 * q - k * k) / 120)
 
     def log_discount(self, weight: float, time: Floats) -> Floats:
         to_y, to_theta = self.exposures(weight, time)
