@@ -188,7 +188,7 @@ def run(effort):
         maturity=Between(1e-3, 100, log=True),
     )
     equation, unit = "The pricing equation, integrated numerically", "of spread × T or of 1"
-    yield measure("`MU2000_SPREAD`", equation, firms, _madan_unal_2000, 1e-9, unit)
+    yield measure("`MU2000_SPREAD`", equation, firms, _madan_unal_2000, 1e-11, unit)
 
     model, closed = "`MU_SURVIVAL`", '`MU_SURVIVAL`, "closed form"'
     rows, table = reference("madan_unal_survival"), "`madan_unal_survival.csv`"
@@ -199,6 +199,6 @@ def run(effort):
     )
     near = {"distance": Between(0.1, 6, log=True), "c": Between(1e-4, 30, log=True), "vol": Between(0.01, 1, log=True)}
     firms = _firms(15 * effort, 4, **near, maturity=Between(0.01, 30, log=True))
-    yield measure(model, "Extrapolated finite differences", firms, _beside_grid, 1e-6)
+    yield measure(model, "Extrapolated finite differences", firms, _beside_grid, 1e-7)
     firms = _firms(300 * effort, 5, c=Between(1e-9, 1e5, log=True))
-    yield measure(closed, "40-digit arithmetic", firms, _closed_form, 1e-11)
+    yield measure(closed, "40-digit arithmetic", firms, _closed_form, 1e-14)

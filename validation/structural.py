@@ -137,7 +137,10 @@ def _history(leverage, vol, maturity, days, seed):
     table = cell("MERTON_HISTORY_FIT", prices[:, None].tolist(), 1, leverage, 0, maturity, None, "keep")
     start = min(np.arange(-12, 4, 0.5), key=cost)
     best = optimize.minimize_scalar(cost, bounds=(start - 0.5, start + 0.5), options={"xatol": 1e-9})
-    return next(row[1] for row in table if row[0] == "asset_vol") / math.exp(best.x) - 1
+    offsets = np.linspace(-0.02, 0.02, 9)  # a fitted curve sees through the rounding that stops a search
+    slope = np.polynomial.Polynomial.fit(offsets, [cost(best.x + offset) for offset in offsets], 5).deriv()
+    peak = best.x - slope(0) / slope.deriv()(0)
+    return next(row[1] for row in table if row[0] == "asset_vol") / math.exp(peak) - 1
 
 
 def _black_cox(distance, vol, writedown, rate, maturity, growth):
@@ -198,7 +201,7 @@ def run(effort):
         days=[21, 60, 250],
         seed=list(range(1000)),
     )
-    yield measure("`MERTON_HISTORY_FIT`", "A direct search of the likelihood", histories, _history, 1e-5, "relative")
+    yield measure("`MERTON_HISTORY_FIT`", "A direct search of the likelihood", histories, _history, 1e-6, "relative")
     firms = sweep(
         400 * effort,
         4,
