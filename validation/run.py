@@ -6,6 +6,7 @@ import re
 import sys
 from pathlib import Path
 
+from creditxl_workbooks.outputs import replace_file
 from harness import Check
 
 HERE = Path(__file__).resolve().parent
@@ -60,7 +61,7 @@ def main() -> int:
                 for reason, count in check.reasons:
                     print(f"  refused {count}: {reason}", file=sys.stderr)
     if options.write:
-        PAGE.write_text(with_table(PAGE.read_text(encoding="utf-8"), lines), encoding="utf-8")
+        replace_file(PAGE, with_table(PAGE.read_text(encoding="utf-8"), lines).encode())
     return int(failed)
 
 
