@@ -7,7 +7,7 @@ import numpy as np
 import QuantLib as ql
 from scipy import integrate, optimize, special, stats
 
-from core.test_merton_claims import exact
+from core.test_merton_claims import exact, exact_junior_spread
 from harness import Between, cell, measure, sweep
 from support import market, reference
 
@@ -93,10 +93,12 @@ def _outside(effort):
     yield measure("`VG_PUT`", "QuantLib's Black formula, averaged over the clock", firms, _variance_gamma_put, 1e-9)
 
 
-def _merton_firms(count, seed):
+def _merton_firms(count, seed, **others):
     """Firms up to 30 standard deviations from default, on either side."""
     vols, distances = Between(1e-4, 5, log=True), Between(1e-3, 30, log=True)
-    for case in sweep(count, seed, distance=distances, side=[-1, 1], vol=vols, rate=_RATE, maturity=_MATURITY):
+    for case in sweep(
+        count, seed, distance=distances, side=[-1, 1], vol=vols, rate=_RATE, maturity=_MATURITY, **others
+    ):
         s, growth = case["vol"] * case["maturity"] ** 0.5, case["rate"] * case["maturity"]
         log_cover = case.pop("side") * case.pop("distance") * s + s * s / 2
         yield case | {"leverage": math.exp(np.clip(growth - log_cover, -500, 3.9))}
@@ -107,6 +109,20 @@ def _merton_spread(leverage, vol, rate, maturity):
         firm, face = exact(leverage, vol, maturity, rate), leverage * mp.exp(-mp.mpf(rate) * maturity)
         log_price = mp.log1p(-firm["put"] / face) if firm["put"] < face / 2 else mp.log(firm["debt_share"] / face)
         return _relative(cell("MERTON_SPREAD", leverage, vol, maturity, rate), -log_price / maturity)
+
+
+def _junior_spread(leverage, size, vol, rate, maturity):
+    firm = leverage, size * leverage, vol, maturity, rate
+    return _relative(cell("MERTON_JUNIOR_SPREAD", *firm), exact_junior_spread(*firm))
+
+
+def _merton_claims(leverage, vol, rate, maturity):
+    with mp.workdps(60):
+        firm = exact(leverage, vol, maturity, rate)
+    for name, claim in (("PD", "default_probability"), ("RECOVERY", "recovery"), ("HEDGE_RATIO", "hedge_ratio")):
+        yield _relative(cell(f"MERTON_{name}", leverage, vol, maturity, rate), firm[claim])
+    for name, claim in (("EQUITY_VALUE", "equity_share"), ("DEBT_VALUE", "debt_share"), ("EQUITY_VOL", "equity_vol")):
+        yield _relative(cell(f"MERTON_{name}", 1, vol, leverage, rate, maturity), firm[claim])
 
 
 def _calibration(leverage, vol, rate, maturity):
@@ -185,11 +201,36 @@ def _variance_gamma(distance, vol, nu, theta, side, maturity):
     return chance - below, (leverage * (math.exp(-spread * maturity) - 1 + below) - recovered) / max(leverage, 1)
 
 
+def _variance_gamma_tail(distance, vol, nu, theta, side, maturity):
+    """A solvent firm's spread, however small, by quadrature in the log of the clock."""
+    theta, nu = side * theta, max(nu, maturity / 1e3)
+    leverage = math.exp(-distance * ((vol**2 + nu * theta**2) * maturity) ** 0.5)
+    spread, shape = cell("VG_SPREAD", leverage, vol, nu, theta, maturity), maturity / nu
+    with mp.workdps(30):
+        start = shape * mp.log1p(-nu * (theta + mp.mpf(vol) ** 2 / 2)) - mp.log(leverage)
+
+        def integrand(u):
+            mean, deviation = start + theta * nu * mp.exp(u), vol * mp.sqrt(nu * mp.exp(u))
+            put = mp.ncdf(-mean / deviation) - mp.exp(mean + deviation**2 / 2) * mp.ncdf(-mean / deviation - deviation)
+            return (put - stopped) * mp.exp(shape * u - mp.exp(u) - mp.loggamma(shape))
+
+        stopped = max(-mp.expm1(start), 0) if shape < 1 else 0  # taking it out removes the density's pole
+        crossing = float(mp.log(abs(start / theta / nu)))
+        near = vol / float(abs(start * theta)) ** 0.5 * np.array([-16, -4, -1, 0, 1, 4, 16])
+        edges = np.unique(np.clip([-60, -30, *range(-12, 9, 2), math.log(shape), *crossing + near], -60, 8))
+        loss = stopped + integrate.quad(integrand, -60, 8, points=edges, epsabs=0, epsrel=1e-11, limit=200)[0]
+        return _relative(spread, -mp.log1p(-loss) / maturity)
+
+
 def run(effort):
     yield from _outside(effort)
     yield from _tables()
     firms, digits = _merton_firms(300 * effort, 1), "60-digit arithmetic"
     yield measure("`MERTON_SPREAD`", digits, firms, _merton_spread, 1e-9, "relative")
+    firms = _merton_firms(100 * effort, 8, size=Between(1e-9, 20, log=True))
+    yield measure("`MERTON_JUNIOR_SPREAD`", "350-digit arithmetic", firms, _junior_spread, 1e-9, "relative")
+    firms, model = _merton_firms(200 * effort, 9), "Merton's values, probability, recovery and hedge ratio"
+    yield measure(model, digits, firms, _merton_claims, 1e-10, "relative")
     firms, model = _merton_firms(600 * effort, 2), "`MERTON_ASSET_VALUE`, `MERTON_ASSET_VOL`"
     yield measure(model, "The firm whose equity was priced to 60 digits", firms, _calibration, 1e-10, "relative")
     histories = sweep(
@@ -224,3 +265,14 @@ def run(effort):
         maturity=_MATURITY,
     )
     yield measure("`VG_PD`, `VG_SPREAD`", "The difference of two gamma processes", firms, _variance_gamma, 1e-9)
+    firms = sweep(
+        16 * effort,
+        10,
+        distance=Between(0.01, 30, log=True),
+        vol=Between(1e-4, 2, log=True),
+        nu=Between(1e-3, 10, log=True),
+        theta=Between(1e-3, 2, log=True),
+        side=[-1, -1, 1],
+        maturity=Between(1e-6, 30, log=True),
+    )
+    yield measure("`VG_SPREAD`", "30-digit quadrature", firms, _variance_gamma_tail, 1e-9, "relative")

@@ -78,6 +78,11 @@ def test_spread_where_the_gamma_density_is_singular(firm):
     assert call("VG_SPREAD", *firm) == pytest.approx(precise_spread(*firm), rel=1e-9, abs=0)
 
 
+def test_a_tiny_loss_given_default_keeps_its_digits():
+    expected = 3.678239735061525e-124  # the trapezoid rule in the log of the clock, to 40 digits
+    assert call("VG_SPREAD", 0.99959, 1e-4, 0.19, 0.0057, 0.031) == pytest.approx(expected, rel=1e-11, abs=0)
+
+
 @pytest.mark.parametrize(
     "firm", [(0.75, 0.25, 1e-3, -0.33, 100), (0.9, 0.05, 0.01, 2, 30), (40, 5, 0.02, -5, 100), (0.7, 2, 0.4, 0.3, 20)]
 )

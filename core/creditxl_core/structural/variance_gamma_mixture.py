@@ -13,6 +13,7 @@ import numpy as np
 
 from creditxl_core.numerics import normal
 from creditxl_core.numerics.jit import kernel
+from creditxl_core.structural.merton_options import log_leg_ratio
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(12)
 _WIDEST_PANEL = 1.5  # twelve nodes follow exp(−e^u) over this width to rounding
@@ -21,6 +22,7 @@ _NEGLIGIBLE = 42.0  # the log of the factor by which the part left out is smalle
 _LOG_ZERO = -1e6  # no bond within the accepted inputs has a lower log price
 _CLOCK_STOPPED = -72.0  # the u at which √clock is lost in rounding
 _LOG_RANGE = 700.0  # of a double
+_CANCELLED = 1e-5  # a difference this much smaller than its terms is worked out again, the slow way
 _PROBABILITY, _SHORTFALL = np.False_, np.True_  # numba would compile once for each of Python's False and True
 
 
@@ -95,6 +97,8 @@ def _log_given_clock(law: LogRatio, u: float, shortfall: np.bool_) -> float:
     if not shortfall or log_below < _LOG_ZERO:
         return log_below
     log_recovery = mean + 0.5 * deviation**2 + normal.log_cdf(-score - deviation) - log_below
+    if log_below > -_LOG_RANGE and log_recovery > _CANCELLED * log_below:
+        log_recovery = -log_leg_ratio(-score - deviation, deviation)
     return log_below + math.log(-math.expm1(log_recovery)) if log_recovery < 0.0 else -math.inf
 
 
