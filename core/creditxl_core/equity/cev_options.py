@@ -24,7 +24,7 @@ _VOLATILITY_ACCURACY = 1e-7  # relative
 def option_price(firm: JumpToDefaultCev, strike: ArrayLike, maturity: ArrayLike, is_call: ArrayLike = True) -> Floats:
     """Calls, or puts where `is_call` is false. The arrays broadcast. Equal maturities are quickest side by side."""
     parameters = tuple(map(float, (firm.spot, firm.volatility, firm.beta, firm.b, firm.c, firm.rate)))
-    return elementwise(lambda *options: _prices(*options, *parameters), strike, maturity, is_call)
+    return elementwise(lambda *options: prices_of_one_firm(*options, *parameters), strike, maturity, is_call)
 
 
 def call_price(firm: JumpToDefaultCev, strike: ArrayLike, maturity: ArrayLike) -> Floats:
@@ -58,7 +58,7 @@ def model_implied_volatility(firm: JumpToDefaultCev, strike: ArrayLike, maturity
 
 
 @kernel
-def _prices(
+def prices_of_one_firm(
     strikes: Floats,
     maturities: Floats,
     is_call: Floats,
@@ -69,6 +69,7 @@ def _prices(
     c: float,
     rate: float,
 ) -> Floats:
+    """`option_price` for other kernels: flat arrays of one length, and today's volatility in place of σ."""
     prices = np.empty(strikes.size)
     time = variance = discount = survival = default = math.nan
     for i in range(strikes.size):

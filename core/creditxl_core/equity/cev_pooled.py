@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from creditxl_core.arrays import Floats, as_floats
 from creditxl_core.equity.cev import JumpToDefaultCev
 from creditxl_core.equity.cev_calibration import Pricer, Quotes, closed_form
-from creditxl_core.equity.cev_options import _prices
+from creditxl_core.equity.cev_options import prices_of_one_firm
 from creditxl_core.numerics.jit import kernel
 
 
@@ -47,7 +47,7 @@ def _prices_by_day(
     prices = np.empty(strikes.size)
     for day in range(spots.size):
         rows, spot = slice(starts[day], starts[day + 1]), spots[day]
-        found = _prices(
+        found = prices_of_one_firm(
             strikes[rows], maturities[rows], is_call[rows], spot, sigma / spot**beta, beta, b, c, rates[day]
         )
         for place in range(found.size):  # assigning to a slice would take seconds to compile
