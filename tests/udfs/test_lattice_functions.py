@@ -264,3 +264,25 @@ def test_a_hazard_too_large_for_any_step_is_refused():
 def test_a_share_of_small_beta_still_reaches_zero(volatility, beta, maturity):
     firm = (25, volatility * 25**beta, beta, 0.02, 0, 0.05, maturity)
     assert lattice("SURVIVAL", *firm) == pytest.approx(call("CEV_SURVIVAL", *firm), abs=5e-5)
+
+
+def test_two_large_extrapolations_that_agree_by_chance_are_not_trusted():
+    # The first two agree to 2e-5, and both miss the closed form by 1e-4.
+    assert "does not settle" in lattice("SURVIVAL", 1, 1.14, 0.04704, 0.02, 0, 0.03, 16.6).reason
+
+
+def test_a_share_that_lives_on_below_the_lowest_node_is_refused():
+    assert "below the lowest node" in lattice("SURVIVAL", 1, 3.37, 0.006144, 0, 1e-4, -0.01, 19.2).reason
+
+
+def test_a_share_within_one_coarse_step_of_zero_starts_from_finer_ones():
+    firm = (1, 3.19, 0.8865, 0, 0, -0.01, 6.705)
+    assert lattice("CDS_SPREAD", *firm, 1, 0, None) == pytest.approx(call("CEV_CDS_SPREAD", *firm), rel=1e-4)
+
+
+def test_a_fit_says_when_its_lattices_are_too_coarse():
+    firm = (10, 20, 1, 0, 0, 0.05)
+    chain = [["expiry", "type", "strike", "price"]]
+    chain += [[3, "put", strike, option("PUT", firm, strike, 3, "american")] for strike in (8, 9, 10, 11, 12)]
+    fitted = call("CEV_FIT", chain, 10, firm[-1], None, "none", None, "american", "IV")
+    assert "the lattice may misprice" in {name: value for name, value, _ in fitted}["status"]

@@ -25,6 +25,7 @@ FEWEST_OPTIONS = 5  # one more than model I's parameters
 PAPERS_FEWEST_OPTIONS = 30
 MOST_OPTIONS = 2_000
 MOST_LATTICE_OPTIONS = 400
+LATTICE_ACCURACY = 2e-4  # of the spot: a cent on a share at 50
 
 _SPOT_MISMATCH = 0.01
 _POOR_FIT = 0.1  # an RMSE above this share of the mean price, and above the mean half-spread
@@ -79,6 +80,10 @@ class ScreenedChain:
         found = []
         if rmse > max(_POOR_FIT * mean_price, sum(half_spreads) / len(kept)):
             found.append(f"poor fit: the RMSE is {rmse / mean_price:.0%} of the mean price; check spot and dividends")
+        if isinstance(pricer := calibration.pricer, LatticePricer):
+            error = pricer.error(calibration.firm, calibration.quotes)
+            if error > LATTICE_ACCURACY * spot:
+                found.append(f"the lattice may misprice an option by {error:.2g}: lower max_days in filters")
         if stated and abs(spot / stated - 1) > _SPOT_MISMATCH:
             found.append(f"spot is {spot:g}, but the chain's title says {stated:g}")
         if (dated := self.chain.stated_date) and self.chain.date and abs((self.chain.date - dated).days) > 3:

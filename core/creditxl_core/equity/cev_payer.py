@@ -4,31 +4,28 @@ A yield q only lowers the share's drift, so survival is the closed form at the r
 """
 
 from collections.abc import Callable, Iterable
-from contextlib import suppress
 from dataclasses import replace
 from functools import cache, partial
-from itertools import pairwise
 
 from creditxl_core.arrays import Floats, as_floats
 from creditxl_core.equity.cev import JumpToDefaultCev
 from creditxl_core.equity.cev_calibration import Calibration
 from creditxl_core.equity.cev_calibration_ranges import HorizonRange, Interval, rmse_limit
 from creditxl_core.equity.cev_calibration_region import Quantity, Region
-from creditxl_core.equity.lattice import Lattice, Premium, Resolution
+from creditxl_core.equity.lattice import Lattice, Premium
 from creditxl_core.equity.lattice_model import Dividends, LatticeFirm
-from creditxl_core.equity.lattice_prices import extrapolate
+from creditxl_core.equity.lattice_prices import settled
 from creditxl_core.errors import ConvergenceError, DomainError
 from creditxl_core.market.cds_legs import SMALLEST_LEG, CdsLegs, cds_legs
 
 # Far finer than options can place a default probability, and reached in a small part of the time full accuracy takes.
 _RELATIVE_ERROR, _ABSOLUTE_ERROR = 2e-3, 1e-6
-_STEPS, _SPLITS = 100, (1, 4, 16, 64, 256)
 _FINEST_RMSE = 1e-8  # per unit of spot; closer fits than this are not told apart
 
 
 def default_probability(firm: JumpToDefaultCev, dividends: Dividends, horizon: float) -> float:
     if dividends.cash_by(horizon):
-        return min(_settled(lambda lattice: 1.0 - lattice.survival(), firm, dividends, horizon), 1.0)
+        return min(_with_cash(lambda lattice: 1.0 - lattice.survival(), firm, dividends, horizon), 1.0)
     return float(_net_of_yield(firm, dividends).default_probability(horizon))
 
 
@@ -38,7 +35,7 @@ def full_loss_spread(firm: JumpToDefaultCev, dividends: Dividends, horizon: floa
         return as_floats([_spread(CdsLegs(*legs))])
 
     if dividends.cash_by(horizon):
-        return _settled(on_lattice, firm, dividends, horizon)
+        return _with_cash(on_lattice, firm, dividends, horizon)
     return _spread(cds_legs(_net_of_yield(firm, dividends).log_survival, firm.rate, horizon, accrued=accrued))
 
 
@@ -84,15 +81,15 @@ def _spread(legs: CdsLegs) -> float:
     return legs.protection / max(legs.annuity, SMALLEST_LEG)  # a trial point may default at once
 
 
-def _settled(value: Callable[[Lattice], Floats], firm: JumpToDefaultCev, dividends: Dividends, horizon: float) -> float:
+def _with_cash(
+    value: Callable[[Lattice], Floats], firm: JumpToDefaultCev, dividends: Dividends, horizon: float
+) -> float:
     payer = LatticeFirm.from_cev(firm, dividends)
-    values = (value(Lattice(payer, horizon, Resolution(_STEPS, split))) for split in _SPLITS)
-    estimates = (extrapolate(coarse, fine).item() for coarse, fine in pairwise(values))
-    with suppress(DomainError):  # the next lattice is too large
-        for earlier, estimate in pairwise(estimates):
-            if abs(estimate - earlier) <= _RELATIVE_ERROR * abs(estimate) + _ABSOLUTE_ERROR:
-                return max(float(estimate), 0.0)
-    raise ConvergenceError(
-        f"with cash dividends, default within {horizon:g} years cannot be valued to {_RELATIVE_ERROR:.1%}: "
-        "try a shorter tenor, or give the dividends as a yield"
-    )
+    try:
+        found = settled(value, payer, horizon, lambda estimate: _RELATIVE_ERROR * abs(estimate) + _ABSOLUTE_ERROR)
+    except (ConvergenceError, DomainError):
+        raise ConvergenceError(
+            f"with cash dividends, default within {horizon:g} years cannot be valued to {_RELATIVE_ERROR:.1%}: "
+            "try a shorter tenor, or give the dividends as a yield"
+        ) from None
+    return max(float(found.item()), 0.0)

@@ -3,6 +3,7 @@
 calibrate(quotes, "I", LatticePricer(Dividends(times=(0.2, 0.45), amounts=(0.5, 0.5))))
 """
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -15,6 +16,7 @@ from creditxl_core.equity.cev_options import option_price
 from creditxl_core.equity.lattice import Lattice, Resolution
 from creditxl_core.equity.lattice_model import NO_DIVIDENDS, Dividends, LatticeFirm
 from creditxl_core.equity.lattice_prices import extrapolate
+from creditxl_core.errors import DomainError
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,14 @@ class LatticePricer:
             chosen = ~exact & (quotes.maturity == maturity)
             prices[chosen] = self._one_expiry(payer, maturity, quotes.strike[chosen], signs[chosen])
         return prices
+
+    def error(self, firm: JumpToDefaultCev, quotes: Quotes) -> float:
+        """The largest error in a price, taken to be twice its gap from lattices of four times the steps."""
+        try:
+            finer = replace(self, steps=4 * self.steps)(firm, quotes)
+        except DomainError:
+            return math.inf
+        return 2 * float(np.abs(self(firm, quotes) - finer).max())
 
     def _has_closed_form(self, rate: float, quotes: Quotes) -> NDArray[np.bool_]:
         """No cash is paid before expiry, and early exercise is either barred or never worth while."""

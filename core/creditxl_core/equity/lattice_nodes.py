@@ -12,6 +12,9 @@ _SHARE_REACH = 6.0  # standard deviations
 _RATE_REACH = 5.0
 _ENVELOPE_STEPS = 8
 _LARGEST_LOG = 150.0  # of a node over today's price: the square of a share price must not overflow
+_SMALLEST_LOG = -300.0  # nor underflow
+_BRIEF = 1e-6  # of the maturity
+_FEWEST_GAPS = 1.5
 _MAX_NODES = 20_000
 
 
@@ -59,7 +62,11 @@ class ShareAxis:
     def aligned(self, gap: float) -> float:
         """The nearest gap that makes 0 a whole number of gaps away, so that the time to reach it errs regularly."""
         count = -self._zero / gap
-        return -self._zero / round(count) if 1.5 < count < _MAX_NODES else gap
+        return -self._zero / round(count) if _FEWEST_GAPS < count < _MAX_NODES else gap
+
+    def steps_to_align(self, maturity: float) -> int:
+        """The fewest steps at which 0 is far enough away to be `aligned` with."""
+        return math.floor((_FEWEST_GAPS * spacing(maturity) / self._zero) ** 2) + 1
 
     def nodes(self, rates: Floats, maturity: float, gap: float) -> tuple[Floats, bool]:
         """Share prices with today's among them, after a first node at 0, and whether diffusion can reach that node."""
@@ -72,9 +79,18 @@ class ShareAxis:
         # From a node very near 0, no three branches could give the share its variance.
         places = places[(places * gap > self._zero + gap / 2) | (places >= 0)]
         log_ratios = np.log1p(self._beta * self._scale * gap * places) / self._beta
+        if log_ratios[0] <= _SMALLEST_LOG and self._time_left_at(_SMALLEST_LOG) > _BRIEF * maturity:
+            raise DomainError(
+                "at so small a beta and so high a volatility, the share can fall below the lowest node long before it "
+                "reaches 0: shorten the maturity, or use the closed form"
+            )
         shares = self._assets * np.exp(log_ratios) - self._firm.debt
         shares[places == 0] = self._firm.spot
-        return np.concatenate(([0.0], shares[log_ratios > -_LARGEST_LOG])), bool(places[0] > first)
+        return np.concatenate(([0.0], shares[log_ratios > _SMALLEST_LOG])), bool(places[0] > first)
+
+    def _time_left_at(self, log_ratio: float) -> float:
+        """About how long Itô's term takes to carry a share of small β from there to 0."""
+        return math.exp(2 * self._beta * log_ratio) / (self._beta * self._scale**2)
 
     def _lowest(self, rate: float, maturity: float) -> float:
         firm = self._firm

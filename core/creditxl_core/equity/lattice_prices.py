@@ -3,20 +3,26 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from typing import TypeAlias
 
 import numpy as np
 
 from creditxl_core.arrays import Floats
 from creditxl_core.equity.lattice import Lattice, Premium, Resolution
 from creditxl_core.equity.lattice_model import LatticeFirm
+from creditxl_core.equity.lattice_nodes import ShareAxis
 from creditxl_core.errors import ConvergenceError, DomainError
 from creditxl_core.market.cds_legs import CdsLegs
 
-TOLERANCE = 5e-5  # between successive extrapolations: of the share price for an option, and otherwise of the notional
+TOLERANCE = 5e-5  # of the share price for an option, and otherwise of the notional
 
 _FIRST_STEPS, _FIRST_STEPS_WITH_CIR = 100, 24
 _SPLITS = (4, 16, 64, 256)
 _TIGHT_SPREAD = 0.02  # up to here a spread settles to 0.1 bp, and beyond it in proportion
+# The share of an extrapolation that counts as error. Two large ones can agree by chance, as where a share nears 0.
+_DOUBT = 0.025
+
+_Allowed: TypeAlias = Callable[[Floats], Floats | float]
 
 
 def extrapolate(coarse: Floats, fine: Floats) -> Floats:
@@ -68,6 +74,11 @@ def _limit(
     """The settled values or, given `steps`, those of that one lattice."""
     if steps:
         return list(map(float, value(Lattice(firm, maturity, Resolution(steps)))))
+    return list(map(float, settled(value, firm, maturity, lambda _: TOLERANCE * size)))
+
+
+def settled(value: Callable[[Lattice], Floats], firm: LatticeFirm, maturity: float, allowed: _Allowed) -> Floats:
+    """The limit of `value`, to within the error that is `allowed` at an estimate of it."""
     constant = replace(firm, cir=None)
 
     def at_constant_rate(resolution: Resolution) -> Floats:
@@ -79,21 +90,22 @@ def _limit(
 
     # Lattices that all but default in one step agree with each other, and with nothing else.
     fewest = math.ceil(firm.hazard(firm.spot, firm.rate, 0.0) * maturity)
-    values = _settled(at_constant_rate, max(_FIRST_STEPS, fewest), size)
+    first = max(_FIRST_STEPS, fewest, ShareAxis(firm).steps_to_align(maturity))
+    values = _refined(at_constant_rate, first, allowed)
     if firm.cir is not None:
-        values = values + _settled(effect_of_cir, max(_FIRST_STEPS_WITH_CIR, fewest), size)
-    return list(map(float, values))
+        values = values + _refined(effect_of_cir, max(_FIRST_STEPS_WITH_CIR, fewest), allowed)
+    return values
 
 
-def _settled(value: Callable[[Resolution], Floats], steps: int, size: Floats | float) -> Floats:
-    coarse, earlier = value(Resolution(steps)), None
+def _refined(value: Callable[[Resolution], Floats], steps: int, allowed: _Allowed) -> Floats:
+    coarse, earlier = value(Resolution(steps)), np.array([math.inf])
     for split in _SPLITS:
         try:
             fine = value(Resolution(steps, split))
         except DomainError:
             break
         estimate = extrapolate(coarse, fine)
-        if earlier is not None and np.all(np.abs(estimate - earlier) <= TOLERANCE * size):
+        if np.all(np.abs(estimate - earlier) + _DOUBT * np.abs(estimate - fine) <= allowed(estimate)):
             return estimate
         coarse, earlier = fine, estimate
     raise ConvergenceError(

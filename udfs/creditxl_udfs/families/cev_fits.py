@@ -214,11 +214,12 @@ def cev_fit_lgd(
     table: Spill = [
         ["tenor", "pd", "pd low", "pd high", "cds spread", "full-loss spread", "lgd", "lgd low", "lgd high", "status"]
     ]
+    doubts = screened.warnings(fitted)
     for found, spread in zip(ranges, spreads, strict=True):
         pd = found.default_probability
         losses, loss_warning = ([None] * 3, "") if spread is None else _losses(found, spread)
         wide = "the options do not pin down the default probability" if pd.high > _WIDE_RANGE * pd.low else ""
-        warnings = (*screened.warnings(fitted), _dividends_end(screened, found.horizon), wide, loss_warning)
+        warnings = (*doubts, _dividends_end(screened, found.horizon), wide, loss_warning)
         status = "; ".join(filter(None, warnings)) or "ok"
         table.append([found.horizon, pd.best, pd.low, pd.high, spread, found.full_loss_spread.best, *losses, status])
     return table
