@@ -85,6 +85,13 @@ def test_margins_agree_with_a_line_of_spreads(spread, step, put_price, expected)
     assert par_spread(model, floater(10, put_price=put_price, recovery=0.9)) == pytest.approx(expected, abs=2e-6)
 
 
+def test_grids_that_are_still_creeping_at_the_size_limit_are_refused():
+    # The last two differ by 0.24 bp, and the limit is 0.27 bp further on.
+    model = RiskyModel(DiscountCurve.flat(-0.2), STILL, SpreadProcess(1e-6, 1e-6, 0.0, 0.99, -1.0), 0.5)
+    with pytest.raises(ConvergenceError, match="could not be valued"):
+        par_spread(model, NoteTerms(10, putable=True, frequency=1, recovery=0.4))
+
+
 def test_a_note_that_defaults_before_its_first_coupon_has_no_par_spread():
     with pytest.raises(DomainError, match="next to nothing"):
         par_spread(RiskyModel(FLAT, PAPER, SpreadProcess(0.0, 0.25, 0.2, 0.036, 100.0)), FIVE_YEARS)

@@ -20,12 +20,13 @@ from creditxl_core.subordinated.terms import NoteTerms
 
 _ROOT_TOLERANCE = 1e-2  # of the agreement sought, for the last secant step, which leaves a far smaller error
 _TYPICAL_ITERATIONS, _MOST_ITERATIONS = 3, 40
+_SLOWEST_REMAINDER = 1.3  # error left over the last change, where a χ² density's spike slows convergence most
 _HIGHEST_COUPON = 1e6  # not far beyond it, rounding alone exceeds the agreement sought
 
 
 @dataclass(frozen=True)
 class Agreement:
-    """How near two grids in a row are `sought` to be, and how near the largest two are `required` to be."""
+    """How near two grids in a row are `sought` to be, and how small the error left is `required` to be."""
 
     sought: float
     required: float
@@ -145,7 +146,7 @@ class _Note:
                 error = float(np.maximum(np.abs(found - previous), overshoot(found)).max())
                 if error <= agreement.sought:
                     break
-        if not error <= agreement.required:
+        if not _SLOWEST_REMAINDER * error <= agreement.required:
             raise _unresolved()
         return found
 
