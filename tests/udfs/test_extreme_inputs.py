@@ -53,3 +53,8 @@ def test_the_matrix_exponential_is_scipys(speed):
     rates[-1] = 0
     rates -= np.diag(rates.sum(axis=1))
     np.testing.assert_allclose(transitions.exponential(rates), scipy.linalg.expm(rates), rtol=1e-12, atol=1e-15)
+
+
+@pytest.mark.parametrize("maturity", [5e-324, 1e-308])
+def test_a_maturity_too_short_to_invert_is_refused_by_name(maturity):
+    assert call("ZHOU_CDS_PROTECTION", 2, 0.15, 0.05, 0, 0.5, 1.4, 1, 0.05, maturity).reason.startswith("maturity is")

@@ -30,6 +30,7 @@ _FIRST_POINTS = 512
 _BAND_EDGE = 5.3  # years; this times any power of 2 parts the maturities that share a solve, and is no usual maturity
 _SMALLEST_SCALE = 1e-8  # of a default probability; below it, aliasing from beyond three horizons would count
 _NEAREST_FRONT = 1e-7  # as a share of the maturity; any nearer, and rounding spoils the phase of the transform
+_SHORTEST = 1e-300  # years; the transform is read at frequencies of 1/T, which must not overflow
 _NEGLIGIBLE_SCALE = 1e-30  # a volatility or jump this small moves no double, and its square could underflow
 
 
@@ -133,6 +134,8 @@ def _solves(process: JumpDiffusion, times: Floats) -> Iterator[tuple[list[int], 
     """The columns, horizon and span of each solve: one for a band of maturities, unless its grid is a hard one."""
     bands = defaultdict(list)
     for column, time in enumerate(times.tolist()):
+        if 0.0 < time < _SHORTEST:
+            raise ConvergenceError(f"maturity is {time:g} years, and with jumps must be at least {_SHORTEST:g}")
         if time > 0.0:
             bands[math.ldexp(_BAND_EDGE, math.ceil(math.log2(time / _BAND_EDGE)))].append(column)
     for top, columns in bands.items():
