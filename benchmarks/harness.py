@@ -13,7 +13,7 @@ from creditxl_udfs import CellError
 Job = Callable[[float], object]
 
 SECONDS = {"s": 1.0, "ms": 1e-3, "µs": 1e-6}
-_LONG = 2.0  # seconds; a job that has used these needs no three runs to show its time
+_LONG = 4.0  # seconds; a job that has used these needs no three runs to show its time
 clock = time.perf_counter  # run.py --cpu replaces it
 
 

@@ -3,6 +3,7 @@
 import argparse
 import datetime as dt
 import importlib
+import multiprocessing
 import os
 import platform
 import re
@@ -10,6 +11,7 @@ import sys
 import time
 from collections import Counter
 from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
 from importlib.metadata import version
 from pathlib import Path
@@ -49,14 +51,26 @@ def _machine() -> str:
     return f"{processor}, {os.cpu_count()} cores, {platform.system()}; Python {platform.python_version()}, {libraries}"
 
 
-def report(names: list[str]) -> Iterator[str]:
-    """The lines of a Markdown table, each as soon as it is measured."""
-    kind = "Processor" if harness.clock is time.process_time else "Elapsed"
+def _measure(name: str, cpu: bool) -> list[Result]:
+    if cpu:
+        harness.clock = time.process_time
+    return list(importlib.import_module(f"bench_{name}").run())
+
+
+def _in_a_new_process(name: str, cpu: bool) -> list[Result]:
+    """What one benchmark leaves in memory would slow the garbage collector in the next."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
+        return process.submit(_measure, name, cpu).result()
+
+
+def report(names: list[str], cpu: bool) -> Iterator[str]:
+    """The lines of a Markdown table, as they are measured."""
+    kind = "Processor" if cpu else "Elapsed"
     yield from (f"{kind} time on {dt.date.today()}: {_machine()}.", "")
     yield from ("| " + " | ".join(_HEADINGS) + " |", "|---" * len(_HEADINGS) + "|")
     verdicts: Counter[str] = Counter()
     for name in names:
-        for result in importlib.import_module(f"bench_{name}").run():
+        for result in _in_a_new_process(name, cpu):
             verdicts[result.verdict.lower()] += 1
             yield "| " + " | ".join(_cells(result)) + " |"
     counts = ", ".join(f"{verdicts[word]} {word}" for word in ("met", "missed", "not measured"))
@@ -80,11 +94,9 @@ def main() -> None:
         parser.error("--write replaces the whole table, so it takes no NAME")
     if options.cpu and os.name == "nt":
         parser.error("--cpu needs a fine processor clock, which Windows lacks")
-    if options.cpu:
-        harness.clock = time.process_time
     sys.stdout.reconfigure(encoding="utf-8", line_buffering=True)
     lines = []
-    for line in report(options.names or NAMES):
+    for line in report(options.names or NAMES, options.cpu):
         print(line)
         lines.append(line)
     if any("not installed" in line for line in lines):
