@@ -24,18 +24,20 @@ from creditxl_workbooks.store import with_results
 
 
 class Desk:
-    def __init__(self, content):
-        self._package = Package(content)
-        self.book, self._pasted = read_book(self._package), {}
+    def __init__(self, content, calculation=None):
+        """Given the `calculation` whose results `content` stores, nothing is worked out again until a paste."""
+        self._package, self._pasted, self._fresh_content = Package(content), {}, None
+        if calculation:
+            self.book, self.results, self._fresh_content = calculation.book, Results(calculation), content
+        else:
+            self.book = read_book(self._package)
 
     @staticmethod
     @cache
     def open(name):
         """A template as its builder lays it out today."""
         built = rebuild.build(name)
-        desk = Desk(built.to_bytes())
-        desk.results = Results(replace(built.calculation, book=desk.book))
-        return desk
+        return Desk(built.to_bytes(), built.calculation)
 
     def area(self, name):
         """The cells of a defined name, or of an address such as `Inputs!B2:C9`."""
@@ -61,6 +63,7 @@ class Desk:
                     changes[area.first._replace(row=row, column=column)] = _as_stored(value)
         desk = copy(self)
         vars(desk).pop("results", None)
+        desk._fresh_content = None
         constants = {cell: value for cell, value in (self.book.constants | changes).items() if value is not None}
         desk.book, desk._pasted = replace(self.book, constants=constants), self._pasted | changes
         return desk
@@ -76,6 +79,8 @@ class Desk:
 
     def to_bytes(self):
         """The workbook with its fresh results, as for `calc.recalculate` or `calc.pdf`."""
+        if self._fresh_content:
+            return self._fresh_content
         calculation = self.results.calculation
         return with_results(self._package, replace(calculation, values=self._pasted | calculation.values))
 

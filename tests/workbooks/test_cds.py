@@ -36,7 +36,7 @@ def numbers(rows):
 
 
 def test_the_sample_is_in_order_and_the_hazard_models_reprice_it(desk):
-    """The par spreads end a long chain of arrays, and go stale unless the engine calculates those in order."""
+    """The par spreads end a long chain of arrays, so they also check the order of calculation."""
     assert [desk[name][:3] for name in STATUSES] == ["OK:"] * 5
     assert desk["five_year_spread"] == pytest.approx(132)
     for _, market, flat, ds, mu, *misses in desk["hazard_comparison"]:

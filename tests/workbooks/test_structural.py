@@ -51,7 +51,7 @@ def test_a_full_list_is_priced_and_a_bad_row_spoils_only_itself(desk):
     assert set(rows[2]) == {""}
     assert rows[3][6] == pytest.approx(123.66, abs=5e-3)
     assert "same unit" in rows[4][7]
-    assert rows[99][0] == pytest.approx(call("MERTON_ASSET_VALUE", 102, 0.5, 10, 0.05, 1))
+    assert rows[249][0] == pytest.approx(call("MERTON_ASSET_VALUE", 252, 0.5, 10, 0.05, 1))
     assert desk["firms_status"].startswith("Check: row 26: equity_vol is 80")
     assert desk["firms_status"].endswith("notes on 2 more)")
 

@@ -84,11 +84,11 @@ def test_a_new_bank_with_longer_pastes_and_other_terms():
     book = desk(
         **{"bank": None, "bonds": bonds, "swaptions": swaptions, "vol_type": "normal bp", "curve": curve},
         **{"s0_value": 120, "alpha2_value": 8, "alpha3_value": 0.5},
-        **{"maturity": 3, "frequency": 4, "put_price": 99.5, "first_put": 1.5, "recovery": 0.4},
+        **{"maturity": 3, "frequency": 1, "put_price": 99.5, "first_put": 1.5, "recovery": 0.4},
         **{"credit_shock": 50, "slope_shock": -25, "vol_shock": 0.1},
     )
     model = fits(bonds, None, "s0=0.012, alpha2=0.0008, alpha3=0.5", swaptions, "normal bp", curve)
-    assert shown(book) == designs(3, model, 0.005, -0.0025, 0.1, 4, 0.995, 1.5, None, 0.4)
+    assert shown(book) == designs(3, model, 0.005, -0.0025, 0.1, 1, 0.995, 1.5, None, 0.4)
     assert "60 bonds fitted" in book["status"]
     assert "rows dropped: 1" in book["status"]
     assert len(book["swaption_table"]) == 1 + 49
@@ -106,14 +106,14 @@ def test_shorter_pastes_leave_nothing_behind():
 
 
 def test_a_free_fit_says_that_the_put_is_worthless():
-    book = desk(bank="Chase", **every(SPREAD, "fit"))
+    book = desk(bank="Chase", frequency=1, **every(SPREAD, "fit"))
     assert book["status"].startswith("Check: alpha2 is 0")
     assert "worthless" in book["status"]
     assert book["designs"][3][2] == pytest.approx(0, abs=0.05)
 
 
 def test_a_volatility_that_the_bonds_only_guess_at_is_flagged():
-    book = desk(bank="Bankers Trust", maturity=1, **every(SPREAD, "fit"))
+    book = desk(bank="Bankers Trust", maturity=1, frequency=1, **every(SPREAD, "fit"))
     assert book["status"].startswith("Check: the bonds do not pin down the spread's volatility")
 
 
