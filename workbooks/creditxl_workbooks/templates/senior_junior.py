@@ -76,7 +76,7 @@ def lay_out(workbook: xlsxwriter.Workbook) -> None:
             f"maturity, up to {PANEL_ROWS:,} rows, {DATES} dates and {MATURITIES} maturities. Spreads are zero-coupon "
             "and continuously compounded, in decimals unless the header says bp or %.",
             "Senior share is senior debt ÷ all debt. Equity is the share price, with dividends reinvested, ÷ a money "
-            f"market account. {_SAMPLE}.",
+            f"market account. {_SAMPLE}. Its noise takes some senior spreads below 0.",
         ],
         widths=[2, 12, 10, 17, 17, 13, 10, 10, 10, 2, 7, 70],
         print_rows=len(panel()) + 6,
