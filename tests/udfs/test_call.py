@@ -183,6 +183,20 @@ def test_costly_calls_are_memoised_within_a_bound_and_limited_in_size(declare):
     assert len(dispatch._memo) == 10_000
 
 
+def test_asking_why_does_not_repeat_a_costly_call(declare):
+    seen = []
+
+    @declare(costly=True)
+    def total(x: Scalar, y: Scalar, z: Scalar) -> float:
+        seen.append(x)
+        return x + y + z
+
+    assert call("TOTAL", 1.0, "5%", "5%") == pytest.approx(1.1)
+    assert call("TOTAL", [[1.0]], f"{5}%", f"{5}%") == pytest.approx(1.1)
+    assert call("CREDIT_WHY", "TOTAL", 1.0, "5%", "5%") == ""
+    assert seen == [1]
+
+
 def test_loading_the_registry_leaves_heavy_libraries_alone():
     code = "import sys, creditxl_udfs; creditxl_udfs.functions(); print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()

@@ -6,6 +6,7 @@ import hashlib
 import pickle
 import threading
 from collections.abc import Sequence
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -54,11 +55,26 @@ def _unknown(name: str) -> CellError:
     return CellError("#NAME?", f"creditxl has no function {name[:60]}; {advice}")
 
 
+def _fingerprint(name: str, cells: Sequence[Any]) -> bytes:
+    """The same for the same call, however a host or CREDIT_WHY wraps a single cell."""
+    digest = hashlib.blake2b()
+    pickler = pickle.Pickler(SimpleNamespace(write=digest.update))  # a pickle tells TRUE from 1, which == does not
+    pickler.fast = True  # or two equal texts would differ from one text used twice
+    pickler.dump((name, [_unwrapped(cell) for cell in cells], DATE_1904.get()))
+    return digest.digest()
+
+
+def _unwrapped(given: Any) -> Any:
+    match given:
+        case [[str() | float() | int() | None as cell]]:
+            return cell
+    return given
+
+
 def _memoised(declaration: Declaration, cells: Sequence[Any]) -> Result:
     try:
-        # A pickle tells TRUE from 1, which == does not.
-        key = hashlib.blake2b(pickle.dumps((declaration.name, cells, DATE_1904.get()))).digest()
-    except (pickle.PicklingError, TypeError, AttributeError):
+        key = _fingerprint(declaration.name, cells)
+    except (pickle.PicklingError, TypeError, AttributeError, ValueError, RecursionError):
         return _evaluate(declaration, cells)
     with _memo_lock:
         result = _memo.get(key)
