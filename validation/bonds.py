@@ -127,7 +127,7 @@ def run(effort):
     yield measure("`BOND_ACCRUED`, `BOND_YIELD`, `BOND_Z_SPREAD`", "QuantLib's bonds", dated, _beside_quantlib, 1e-12)
     bonds, model = _bonds(200 * effort, 2, price=Between(1e-8, 4.99, log=True)), "`BOND_YIELD`, `BOND_Z_SPREAD`"
     yield measure(model, "The price, given back", bonds, _yields_reprice, 1e-11, "relative")
-    yield measure("`BOND_DIRTY_PRICE`", "Quadrature", _bonds(300 * effort, 3, **_DEFAULTS), _price, 1e-11, "relative")
+    yield measure("`BOND_DIRTY_PRICE`", "Quadrature", _bonds(300 * effort, 3, **_DEFAULTS), _price, 1e-13, "relative")
     bonds = _bonds(300 * effort, 4, **_DEFAULTS, hazard=Between(1e-5, 1000, log=True))
     scan = "The price, given back, and by no lower hazard"
     yield measure("`BOND_IMPLIED_HAZARD`", scan, bonds, _lowest_hazard, 1e-11, "relative")
