@@ -57,4 +57,7 @@ def test_the_matrix_exponential_is_scipys(speed):
 
 @pytest.mark.parametrize("maturity", [5e-324, 1e-308])
 def test_a_maturity_too_short_to_invert_is_refused_by_name(maturity):
-    assert call("ZHOU_CDS_PROTECTION", 2, 0.15, 0.05, 0, 0.5, 1.4, 1, 0.05, maturity).reason.startswith("maturity is")
+    firm = (2, 0.15, 0.05, 0, 0.5)
+    for name in ("ZHOU_CDS_PROTECTION", "ZHOU_CDS_SPREAD"):
+        assert call(name, *firm, 1.4, 1, 0.05, maturity, "default").reason.startswith("maturity is")
+    assert call("ZHOU_MARGINAL_PD", *firm, 0.05, maturity).reason.startswith("maturity is")
