@@ -56,6 +56,8 @@ def test_one_curve_in_many_forms(cells):
         ([["1X", 0.02], [2, 0.03]], "#VALUE!", "row 1"),
         ([[1, 0.02], ["12M", 0.03]], "#VALUE!", "two different values at 1"),
         ([[1, 0.98], [2, 0.95]], "#NUM!", "looks like discount factors"),
+        ([[10, 0.67], [20, 0.45]], "#NUM!", "looks like discount factors"),
+        ([[5, 0.82]], "#NUM!", "looks like discount factors"),
         ([[44927, 0.02], [45292, 0.03]], "#VALUE!", "no today to count from"),
         ([["tenor", "par spread"], [1, 0.02], [2, 0.03]], "#VALUE!", "zero rate"),
         ([["tenor", "rate (%)"], [1, 0.02], [2, 0.03]], "#VALUE!", "could mean 0.03% or 3%"),
@@ -145,3 +147,8 @@ def test_series_line_up_across_headings_and_blanks():
         aligned(tenors=tenors, spreads=spreads[:3])
     assert "cell 1" in read(Series("", Years("")), [["1X"], ["2Y"]]).reason
     assert "2 rows and 2 columns" in read(Series("", Years("")), [[1, 2], [3, 4]]).reason
+
+
+def test_very_high_rates_are_read_if_headed_or_implausible_as_discount_factors():
+    assert read(CURVE, [[1, 0.45], [2, 0.4]]).zero_rates == (0.45, 0.4)
+    assert read(CURVE, [["years", "zero rate"], [10, 0.67], [20, 0.45]]).zero_rates == (0.67, 0.45)

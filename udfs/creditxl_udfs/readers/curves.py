@@ -12,13 +12,12 @@ from creditxl_core.market.curves import DiscountCurve
 from creditxl_udfs.arguments import RATE
 from creditxl_udfs.cells import Rows, UnreadableError, show
 from creditxl_udfs.kinds import DateOrYears, Number, Whole
-from creditxl_udfs.pasted.layout import (
-    filled_cells,
-)
+from creditxl_udfs.pasted.layout import filled_cells
 from creditxl_udfs.pasted.tidying import tidied
 from creditxl_udfs.tables import Column, Records, Table
 
 DAYS_A_YEAR = 365.0
+_HIGHEST_BARE_RATE = 0.25  # above it, a number with no header may well be a discount factor
 TIME_HEADERS = (
     "years",
     "year",
@@ -134,11 +133,12 @@ class PastedPoints:
 @dataclass(frozen=True)
 class PastedCurve(PastedPoints):
     holds_discount_factors: bool = False
+    lacks_header: bool = False
 
     def seen_from(self, today: dt.date | None = None) -> DiscountCurve:
         rates = {time: self._zero_rate(time, point) for time, point in self.by_time(today).items() if time > 0}
         if not self.holds_discount_factors:
-            self._refuse_discount_factors(list(rates.values()))
+            self._refuse_discount_factors(rates)
         return DiscountCurve(tuple(rates), tuple(rates.values()))
 
     def _zero_rate(self, time: float, point: Point) -> float:
@@ -149,9 +149,16 @@ class PastedCurve(PastedPoints):
             )
         return rate
 
-    def _refuse_discount_factors(self, rates: list[float]) -> None:
-        if len(rates) > 1 and rates[0] > 0.8 and all(early > late for early, late in pairwise(rates)):
-            raise DomainError(f'{self.name} looks like discount factors: if so, head their column "discount factor"')
+    def _refuse_discount_factors(self, rates: dict[float, float]) -> None:
+        values = list(rates.values())
+        starts_near_one = len(values) > 1 and values[0] > 0.8
+        milder_as_factors = values[0] > max(_HIGHEST_BARE_RATE, math.exp(-values[0] * min(rates)))
+        falls = all(early > late > 0 for early, late in pairwise(values))
+        advice = f'{self.name} looks like discount factors: if so, head their column "discount factor"'
+        if falls and starts_near_one:
+            raise DomainError(advice)
+        if falls and milder_as_factors and self.lacks_header:
+            raise DomainError(f'{advice}, and if not, "zero rate"')
 
 
 class DatedCurveKind(Whole):
@@ -169,7 +176,7 @@ class DatedCurveKind(Whole):
         records = _POINTS.records(name, rows)
         if records.has("zero rate") or not records.has("discount factor"):
             _refuse_other_rates(name, [records.headings.get("zero rate", ""), *records.captions])
-            return PastedCurve.from_records(name, records, "zero rate")
+            return replace(PastedCurve.from_records(name, records, "zero rate"), lacks_header=not records.headings)
         return replace(PastedCurve.from_records(name, records, "discount factor", 1.0), holds_discount_factors=True)
 
 
