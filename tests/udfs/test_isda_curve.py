@@ -56,6 +56,11 @@ def test_tiny_discount_factors_keep_their_digits():
     assert (factors[0] - factors[-1]) / annuity == pytest.approx(0.24, abs=1e-13)
 
 
+def test_a_discount_factor_too_tiny_to_solve_for_is_refused():
+    quotes = [["3M", 0.246763951189], ["18M", 0.247217054777], ["30Y", 0.249745273337], ["60Y", 0.25]]
+    assert "reprices the 60Y quote" in call("ISDA_CURVE", "2017-12-22", quotes, "SONIA").reason
+
+
 def test_sofr_agrees_with_quantlibs_overnight_swaps():
     today, days = ql.Date.from_date(TODAY), ql.WeekendsOnly()
     quotes = [*QUOTES, ["18M", 0.04]]

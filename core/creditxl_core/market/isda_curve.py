@@ -29,7 +29,8 @@ from creditxl_core.market.isda_dates import (
 )
 
 _SPOT_DAYS = 2
-_ACCURACY = 1e-18  # in a discount factor. QuantLib's own 1e-12 is too coarse for the tiny ones of high rates.
+_ACCURACY = 1e-16  # in a discount factor. QuantLib's own 1e-12 is too coarse for the tiny ones of high rates.
+_REPRICED = 1e-9  # in a price of 100; even that search can miss, once a discount factor is near its accuracy
 
 
 class DayCount(StrEnum):
@@ -129,8 +130,11 @@ def bootstrap(trade_date: dt.date, quotes: Iterable[RateQuote], convention: Conv
 def _discounts(trade_date: dt.date, helpers: list[Any]) -> list[float] | None:
     search = ql.IterativeBootstrap(_ACCURACY)
     try:
-        nodes = ql.PiecewiseLogLinearDiscount(to_quantlib(trade_date), helpers, ql.Actual365Fixed(), search).nodes()
+        curve = ql.PiecewiseLogLinearDiscount(to_quantlib(trade_date), helpers, ql.Actual365Fixed(), search)
+        nodes = curve.nodes()
     except RuntimeError:
+        return None
+    if any(abs(helper.quoteError()) > _REPRICED for helper in helpers):
         return None
     return [discount for _, discount in nodes[1:]]
 
