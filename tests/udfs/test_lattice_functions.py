@@ -260,7 +260,9 @@ def test_a_hazard_too_large_for_any_step_is_refused():
     assert option("CALL", (25, 247.5, 1, 0.02, 30, -0.2), 0.25, 30).code == "#NUM!"
 
 
-@pytest.mark.parametrize(("volatility", "beta", "maturity"), [(2, 0.05, 30), (2, 0.05, 5), (1.2, 0.1, 7)])
+@pytest.mark.parametrize(
+    ("volatility", "beta", "maturity"), [(2, 0.05, 30), (2, 0.05, 5), (1.2, 0.1, 7), (2.79, 0.02105, 13.65)]
+)
 def test_a_share_of_small_beta_still_reaches_zero(volatility, beta, maturity):
     firm = (25, volatility * 25**beta, beta, 0.02, 0, 0.05, maturity)
     assert lattice("SURVIVAL", *firm) == pytest.approx(call("CEV_SURVIVAL", *firm), abs=5e-5)

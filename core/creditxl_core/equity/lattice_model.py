@@ -95,7 +95,7 @@ class LatticeFirm:
     def return_variance(self, share: Floats, time: float) -> Floats:
         """Over a short time, compounded as a lognormal's is, or else a share of small β would stall on its way to 0."""
         convexity = (1 - self.beta) * (1 - 2 * self.beta) * self.sigma**2 / (share + self.debt) ** (2 * self.beta)
-        compounding = np.clip(convexity * time, 1e-300, 50.0)
+        compounding = np.clip(convexity * time, 1e-300, 400.0)
         return self.volatility(share) ** 2 * time * (np.expm1(compounding) / compounding)
 
     def hazard(self, share: _Values, rate: _Values, time: float) -> _Values:

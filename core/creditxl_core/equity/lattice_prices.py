@@ -20,7 +20,7 @@ _FIRST_STEPS, _FIRST_STEPS_WITH_CIR = 100, 24
 _SPLITS = (4, 16, 64, 256)
 _TIGHT_SPREAD = 0.02  # up to here a spread settles to 0.1 bp, and beyond it in proportion
 # The share of an extrapolation that counts as error. Two large ones can agree by chance, as where a share nears 0.
-_DOUBT = 0.025
+_DOUBT = 0.1
 
 _Allowed: TypeAlias = Callable[[Floats], Floats | float]
 

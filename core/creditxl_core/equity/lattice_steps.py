@@ -15,6 +15,8 @@ from creditxl_core.numerics.jit import kernel
 Places: TypeAlias = NDArray[np.uint32]
 
 _CERTAIN_DEFAULT = 50.0  # hazard × step
+# A node this many times the mean is far enough. One further would carry all the variance, and the share would not fall.
+_STEEP = 10.0
 
 
 class Branches(NamedTuple):
@@ -41,6 +43,8 @@ def match_moments(nodes: Floats, floor: int, means: Floats, variances: Floats, s
             middle -= 1
         low, high = middle - 1, middle + 1
         while variances[i] > (mean - nodes[low]) * (nodes[high] - mean) > 0 and high - low < 8 and high < top:
+            if nodes[high] > _STEEP * mean:
+                break
             low, high = max(low - 1, floor), high + 1
         down, level, up = nodes[low] - mean, nodes[middle] - mean, nodes[high] - mean
         variance = min(max(variances[i], -level * up, -level * down), -down * up)
