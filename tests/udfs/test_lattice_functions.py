@@ -288,3 +288,8 @@ def test_a_fit_says_when_its_lattices_are_too_coarse():
     chain += [[3, "put", strike, option("PUT", firm, strike, 3, "american")] for strike in (8, 9, 10, 11, 12)]
     fitted = call("CEV_FIT", chain, 10, firm[-1], None, "none", None, "american", "IV")
     assert "the lattice may misprice" in {name: value for name, value, _ in fitted}["status"]
+
+
+def test_a_share_that_moves_far_in_one_coarse_step_starts_from_finer_ones():
+    firm = (1, 1.4369, 0.025794, 0.02, 0.01, -0.1, 30)
+    assert lattice("SURVIVAL", *firm) == pytest.approx(call("CEV_SURVIVAL", *firm), abs=5e-5)

@@ -15,6 +15,7 @@ _LARGEST_LOG = 150.0  # of a node over today's price: the square of a share pric
 _SMALLEST_LOG = -300.0  # nor underflow
 _BRIEF = 1e-6  # of the maturity
 _FEWEST_GAPS = 1.5
+_LARGEST_MOVE = 0.5  # standard deviation of a step's return; beyond it the error is not yet in proportion to the step
 _MAX_NODES = 20_000
 
 
@@ -64,9 +65,10 @@ class ShareAxis:
         count = -self._zero / gap
         return -self._zero / round(count) if _FEWEST_GAPS < count < _MAX_NODES else gap
 
-    def steps_to_align(self, maturity: float) -> int:
-        """The fewest steps at which 0 is far enough away to be `aligned` with."""
-        return math.floor((_FEWEST_GAPS * spacing(maturity) / self._zero) ** 2) + 1
+    def fewest_steps(self, maturity: float) -> int:
+        """Enough that 0 is far enough away to be `aligned` with, and that one step's move is moderate."""
+        to_align = (_FEWEST_GAPS * spacing(maturity) / self._zero) ** 2
+        return math.floor(max(to_align, maturity * (self._scale / _LARGEST_MOVE) ** 2)) + 1
 
     def nodes(self, rates: Floats, maturity: float, gap: float) -> tuple[Floats, bool]:
         """Share prices with today's among them, after a first node at 0, and whether diffusion can reach that node."""

@@ -90,7 +90,7 @@ def settled(value: Callable[[Lattice], Floats], firm: LatticeFirm, maturity: flo
 
     # Lattices that all but default in one step agree with each other, and with nothing else.
     fewest = math.ceil(firm.hazard(firm.spot, firm.rate, 0.0) * maturity)
-    first = max(_FIRST_STEPS, fewest, ShareAxis(firm).steps_to_align(maturity))
+    first = max(_FIRST_STEPS, fewest, ShareAxis(firm).fewest_steps(maturity))
     values = _refined(at_constant_rate, first, allowed)
     if firm.cir is not None:
         values = values + _refined(effect_of_cir, max(_FIRST_STEPS_WITH_CIR, fewest), allowed)
