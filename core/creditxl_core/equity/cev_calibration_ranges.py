@@ -14,19 +14,21 @@ was priced and met the criterion. The searches are local, from several starts, s
 """
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 
 import scipy
 
-from creditxl_core.equity.cev import JumpToDefaultCev
 from creditxl_core.equity.cev_calibration import Calibration
 from creditxl_core.equity.cev_calibration_region import Quantity, Region
+from creditxl_core.equity.cev_payer import default_probability, full_loss_spread
+from creditxl_core.equity.lattice_model import NO_DIVIDENDS, Dividends
 from creditxl_core.errors import DomainError, TooLittleDataError
-from creditxl_core.market.cds_legs import SMALLEST_LEG
 
 _FINEST_RMSE = 1e-8  # per unit of spot; closer fits than this are not told apart
+
+_Measure = Callable[..., float]  # of a firm, its dividends and a horizon
 
 
 @dataclass(frozen=True)
@@ -70,37 +72,36 @@ def as_good_ranges(
     calibration: Calibration,
     horizons: Iterable[float],
     *,
+    dividends: Dividends = NO_DIVIDENDS,
     confidence: float = 0.95,
     tolerance: float | None = None,
     accrued: bool = False,
 ) -> list[HorizonRange]:
-    """The ranges at each horizon, over the parameters that the calibration's model leaves free."""
-    limit = rmse_limit(calibration, confidence=confidence, tolerance=tolerance)
-    region = Region(calibration, max(limit, _FINEST_RMSE * calibration.quotes.spot))
+    """The ranges at each horizon, over the parameters that the calibration's model leaves free.
 
-    def probability(horizon: float) -> Quantity:
-        return lambda firm: float(firm.default_probability(horizon))
-
-    def spread(horizon: float) -> Quantity:
-        return cache(lambda firm: _full_loss_spread(firm, horizon, accrued))
-
-    quantities = [(horizon, probability(horizon), spread(horizon)) for horizon in map(float, horizons)]
-    for horizon, *pair in quantities:
+    The ends are sought with any cash dividends spread into a yield, which is quick and smooth, and then valued with the
+    cash itself.
+    """
+    spot, limit = calibration.quotes.spot, rmse_limit(calibration, confidence=confidence, tolerance=tolerance)
+    region = Region(calibration, max(limit, _FINEST_RMSE * spot))
+    horizons = list(map(float, horizons))
+    measures: tuple[_Measure, ...] = (default_probability, partial(full_loss_spread, accrued=accrued))
+    guides: dict[tuple[float, _Measure], Quantity] = {}
+    for horizon in horizons:
         if not 0.0 < horizon < math.inf:
             raise DomainError(f"a horizon is {horizon:g} and must be above 0")
-        for quantity in pair:
-            region.explore(quantity)
+        smooth = Dividends(dividends.annual_yield + sum(dividends.cash_by(horizon).values()) / (spot * horizon))
+        for measure in measures:
+            guides[horizon, measure] = cache(partial(measure, dividends=smooth, horizon=horizon))
+            region.explore(guides[horizon, measure])
 
     # Every interval is read from the same fits, so a range of default probability never falls with the horizon.
     firms = region.firms()
 
-    def interval(quantity: Quantity) -> Interval:
-        values = [quantity(firm) for firm in firms]
+    def interval(horizon: float, measure: _Measure) -> Interval:
+        guide = guides[horizon, measure]
+        best_and_ends = firms[0], min(firms, key=guide), max(firms, key=guide)
+        values = [measure(firm, dividends, horizon) for firm in best_and_ends]
         return Interval(min(values), values[0], max(values))
 
-    return [HorizonRange(horizon, interval(first), interval(second)) for horizon, first, second in quantities]
-
-
-def _full_loss_spread(firm: JumpToDefaultCev, horizon: float, accrued: bool) -> float:
-    legs = firm.cds_legs(horizon, accrued=accrued)
-    return legs.protection / max(legs.annuity, SMALLEST_LEG)  # a trial point may default at once
+    return [HorizonRange(horizon, *(interval(horizon, measure) for measure in measures)) for horizon in horizons]

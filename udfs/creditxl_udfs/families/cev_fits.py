@@ -206,11 +206,8 @@ def cev_fit_lgd(
     tenors = cds_quotes.maturities.tolist() if cds_quotes else list(_STANDARD_TENORS)
     spreads = cds_quotes.spreads.tolist() if cds_quotes else [None] * len(tenors)
     require(len(tenors) <= _MOST_TENORS, f"cds_quotes has {len(tenors)} tenors, and the limit is {_MOST_TENORS}")
-    fitted, market = screened.calibrations()[Model(model)], screened.market
-    if market.pays_dividends:
-        ranges = cev_payer.as_good_ranges(fitted, market.dividends, tenors, tolerance=tolerance, accrued=accrued)
-    else:
-        ranges = as_good_ranges(fitted, tenors, tolerance=tolerance, accrued=accrued)
+    fitted, paid = screened.calibrations()[Model(model)], screened.market.dividends
+    ranges = as_good_ranges(fitted, tenors, dividends=paid, tolerance=tolerance, accrued=accrued)
     table: Spill = [
         ["tenor", "pd", "pd low", "pd high", "cds spread", "full-loss spread", "lgd", "lgd low", "lgd high", "status"]
     ]
