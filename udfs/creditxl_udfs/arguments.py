@@ -10,7 +10,7 @@ from typing_extensions import TypeVar
 
 from creditxl_core.arrays import Floats
 from creditxl_udfs.cells import word
-from creditxl_udfs.kinds import Count, Number, Years
+from creditxl_udfs.kinds import Count, Flag, Number, Years
 
 N = TypeVar("N", float, Floats, default=float)
 
@@ -57,12 +57,20 @@ class _Frequency(Count):
 FREQUENCY = _Frequency("Coupons a year: 1, 2, 4 or 12")
 
 Maturity = Annotated[N, MATURITY]
+Horizon = Annotated[Floats, Years('Time to survive: years, or a tenor such as "5Y"', at_least=0, at_most=100)]
+ForwardTime = Annotated[
+    Floats, Years('Time until the forward rate applies: years, or a tenor such as "5Y"', at_least=0, at_most=100)
+]
 Rate = Annotated[N, RATE]
 AssetVol = Annotated[N, ASSET_VOL]
 CdsSpread = Annotated[N, CDS_SPREAD]
+Accrued = Annotated[bool, Flag("TRUE if the premium accrued since the last payment is paid at default")]
 Recovery = Annotated[N, RECOVERY]
 # A spread says nothing of the hazard when nothing is lost.
 PartialRecovery = Annotated[N, replace(RECOVERY, at_most=None, below=1)]
+_OF_TREASURY = "Share of a riskless bond of the same maturity that is recovered in default: 0.4 is 40%"
+TreasuryRecovery = Annotated[Recovery[N], _OF_TREASURY]
+PartialTreasuryRecovery = Annotated[PartialRecovery[N], _OF_TREASURY]
 Coupon = Annotated[N, COUPON]
 Hazard = Annotated[N, HAZARD]
 Correlation = Annotated[N, CORRELATION]

@@ -8,7 +8,7 @@ from creditxl_core.market import bonds, bonds_risky
 from creditxl_core.market.bonds_dated import DayCount, schedule
 from creditxl_core.market.bonds_risky import RecoveryRule
 from creditxl_core.market.cds_legs import cds_legs_on_curves
-from creditxl_udfs.arguments import Coupon, Frequency, Maturity, Recovery
+from creditxl_udfs.arguments import Accrued, Coupon, Frequency, Maturity, Recovery
 from creditxl_udfs.bond_terms import (
     BondDayCount,
     BondMaturity,
@@ -28,7 +28,6 @@ _MAX_BONDS = 50_000
 _SURVIVAL = ((1, 0.985), (3, 0.945), (5, 0.895))  # illustrative
 
 Continuous = Annotated[bool, Flag("TRUE to compound continuously, instead of as often as coupons are paid")]
-Accrued = Annotated[bool, Flag("TRUE if the premium accrued since the last payment is paid at default")]
 Probability = Annotated[
     Floats, Number("Real-world probability of the event, such as no default", at_least=0, at_most=1, quoted_in=("%",))
 ]

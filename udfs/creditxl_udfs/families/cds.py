@@ -11,7 +11,7 @@ from creditxl_core.market.cds_bootstrap import bootstrap
 from creditxl_core.market.cds_contract import MAX_YEARS, Contract
 from creditxl_core.market.cds_engine import Legs, Pricer
 from creditxl_core.market.isda_dates import DAYS_A_YEAR, Calendar, years_between
-from creditxl_udfs.arguments import CDS_SPREAD, RECOVERY, CdsSpread
+from creditxl_udfs.arguments import CDS_SPREAD, CdsSpread, PartialRecovery
 from creditxl_udfs.cells import Rows, Spill, is_blank, require
 from creditxl_udfs.kinds import Choice, Date, DateOrYears, Number, Years
 from creditxl_udfs.ranges import Series, aligned
@@ -45,7 +45,6 @@ TradeDate = Annotated[dt.date, Date("Trade date")]
 Maturity = Annotated[dt.date | float, _MATURITY]
 QuotedSpread = Annotated[CdsSpread, "Quoted (conventional) spread: 0.012 is 120 bp"]
 Coupon = Annotated[float, Number("Running coupon: 0.01 is 100 bp", at_least=0, below=1, quoted_in=("bp",))]
-Recovery = Annotated[float, replace(RECOVERY, at_most=None, below=1)]
 Upfront = Annotated[
     float,
     Number("Clean upfront per unit, positive if the buyer pays: 0.05 is 5 points", above=-5, below=1, quoted_in=("%",)),
@@ -71,7 +70,7 @@ def cds_upfront(
     maturity: Maturity,
     quoted_spread: QuotedSpread,
     coupon: Coupon,
-    recovery: Recovery,
+    recovery: PartialRecovery,
     curve: DatedCurve,
     calendar: Holidays = _WEEKENDS,
 ) -> float:
@@ -85,7 +84,7 @@ def cds_quoted_spread(
     maturity: Maturity,
     upfront: Upfront,
     coupon: Coupon,
-    recovery: Recovery,
+    recovery: PartialRecovery,
     curve: DatedCurve,
     calendar: Holidays = _WEEKENDS,
 ) -> float:
@@ -108,7 +107,7 @@ def cds_cash_amount(
     maturity: Maturity,
     quoted_spread: QuotedSpread,
     coupon: Coupon,
-    recovery: Recovery,
+    recovery: PartialRecovery,
     curve: DatedCurve,
     notional: Notional = 1.0,
     calendar: Holidays = _WEEKENDS,
@@ -122,7 +121,7 @@ def cds_risky_annuity(
     trade_date: TradeDate,
     maturity: Maturity,
     quoted_spread: QuotedSpread,
-    recovery: Recovery,
+    recovery: PartialRecovery,
     curve: DatedCurve,
     calendar: Holidays = _WEEKENDS,
 ) -> float:
@@ -135,7 +134,7 @@ def cds_flat_hazard(
     trade_date: TradeDate,
     maturity: Maturity,
     quoted_spread: QuotedSpread,
-    recovery: Recovery,
+    recovery: PartialRecovery,
     curve: DatedCurve,
     calendar: Holidays = _WEEKENDS,
 ) -> float:
@@ -149,7 +148,7 @@ def cds_cs01(
     maturity: Maturity,
     quoted_spread: QuotedSpread,
     coupon: Coupon,
-    recovery: Recovery,
+    recovery: PartialRecovery,
     curve: DatedCurve,
     notional: Notional = 1.0,
     calendar: Holidays = _WEEKENDS,
@@ -164,7 +163,7 @@ def cds_recovery01(
     maturity: Maturity,
     quoted_spread: QuotedSpread,
     coupon: Coupon,
-    recovery: Recovery,
+    recovery: PartialRecovery,
     curve: DatedCurve,
     notional: Notional = 1.0,
     calendar: Holidays = _WEEKENDS,
@@ -179,7 +178,7 @@ def cds_ir01(
     maturity: Maturity,
     quoted_spread: QuotedSpread,
     coupon: Coupon,
-    recovery: Recovery,
+    recovery: PartialRecovery,
     curve: DatedCurve,
     notional: Notional = 1.0,
     calendar: Holidays = _WEEKENDS,
@@ -211,7 +210,7 @@ def cds_bootstrap(
     trade_date: TradeDate,
     tenors: Annotated[list[Any], Series('Standard tenors such as "5Y", or maturity dates, in any order', _MATURITY)],
     spreads: Annotated[list[Any], Series("Par spread for each tenor: 0.012 is 120 bp", CDS_SPREAD)],
-    recovery: Recovery,
+    recovery: PartialRecovery,
     curve: DatedCurve,
     calendar: Holidays = _WEEKENDS,
 ) -> Spill:
@@ -245,7 +244,7 @@ def cds_par_spread(
     trade_date: TradeDate,
     maturity: Maturity,
     survival_curve: TradedSurvival,
-    recovery: Recovery,
+    recovery: PartialRecovery,
     curve: DatedCurve,
     calendar: Holidays = _WEEKENDS,
 ) -> float:
@@ -259,7 +258,7 @@ def cds_curve_upfront(
     maturity: Maturity,
     survival_curve: TradedSurvival,
     coupon: Coupon,
-    recovery: Recovery,
+    recovery: PartialRecovery,
     curve: DatedCurve,
     calendar: Holidays = _WEEKENDS,
 ) -> float:

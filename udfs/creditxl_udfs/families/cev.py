@@ -6,8 +6,8 @@ from creditxl_core.arrays import Floats
 from creditxl_core.equity import cds
 from creditxl_core.equity.cev import JumpToDefaultCev
 from creditxl_core.errors import DomainError
-from creditxl_udfs.arguments import CdsSpread, Maturity, Rate
-from creditxl_udfs.kinds import Choice, Flag, Number, Years
+from creditxl_udfs.arguments import Accrued, CdsSpread, Horizon, Maturity, Rate
+from creditxl_udfs.kinds import Choice, Flag, Number
 from creditxl_udfs.registry import worksheet_function
 
 _SLIPPED_VOLATILITY = 10.0  # a collapsing share can pass 500%; from 1,000% on, it was typed as a percentage
@@ -24,8 +24,6 @@ HazardLevel = Annotated[
 HazardSlope = Annotated[
     float, Number("Weight of variance in the jump-to-default rate, b + c × volatility²", at_least=0, at_most=1000)
 ]
-Horizon = Annotated[Floats, Years('Time to survive: years, or a tenor such as "5Y"', at_least=0, at_most=100)]
-Accrued = Annotated[bool, Flag("TRUE if the premium accrued since the last payment is paid at default")]
 AllowInvalid = Annotated[bool, Flag("TRUE to return a loss above 1 instead of #NUM!")]
 Lgd = Annotated[
     float, Number("Fraction lost in default: 0.6 is 60%, and 1 a full loss", above=0, at_most=1, quoted_in=("%",))

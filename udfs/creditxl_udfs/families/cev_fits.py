@@ -8,9 +8,9 @@ from typing import Annotated, Any
 from creditxl_core.equity import cev_payer
 from creditxl_core.equity.cev_calibration import Calibration, Model
 from creditxl_core.equity.cev_calibration_ranges import HorizonRange, as_good_ranges, rmse_limit
-from creditxl_udfs.arguments import Maturity, Rate
+from creditxl_udfs.arguments import Accrued, Maturity, Rate
 from creditxl_udfs.cells import CellError, Spill, require
-from creditxl_udfs.families.cev import Accrued, Spot
+from creditxl_udfs.families.cev import Spot
 from creditxl_udfs.fits import fit_table
 from creditxl_udfs.kinds import Choice, Date, Number
 from creditxl_udfs.option_chain_fit import ScreenedChain, implied_volatilities, screen_chain

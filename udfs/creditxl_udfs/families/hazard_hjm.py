@@ -18,6 +18,7 @@ from creditxl_udfs.arguments import (
     MATURITY,
     RATE_VOL,
     SPEED,
+    ForwardTime,
     Hazard,
     Maturity,
     PartialRecovery,
@@ -51,9 +52,6 @@ VolParams = Annotated[
             "correlation": replace(CORRELATION, help="Correlation of the short spread with the short rate"),
         },
     ),
-]
-ForwardTime = Annotated[
-    Floats, Years('Time until the forward rate applies: years, or a tenor such as "5Y"', at_least=0, at_most=100)
 ]
 Rule = Annotated[
     RecoveryRule,

@@ -6,13 +6,15 @@ import numpy as np
 
 from creditxl_core.arrays import Floats
 from creditxl_core.hazard import jarrow_turnbull
-from creditxl_udfs.arguments import Hazard, Maturity, PartialRecovery, Recovery
+from creditxl_udfs.arguments import (
+    Hazard,
+    Maturity,
+    PartialTreasuryRecovery,
+    TreasuryRecovery,
+)
 from creditxl_udfs.readers.curves import Curve
 from creditxl_udfs.readers.spread_curves import SPREAD
 from creditxl_udfs.registry import worksheet_function
-
-_OF_TREASURY = "Share of a riskless bond of the same maturity that is recovered in default: 0.4 is 40%"
-TreasuryRecovery = Annotated[Recovery[Floats], _OF_TREASURY]
 
 
 @worksheet_function(example=(0.02, 5))
@@ -28,13 +30,15 @@ def jt_pd(hazard: Hazard[Floats], maturity: Maturity[Floats]) -> Floats:
 
 
 @worksheet_function(example=(0.02, 0.4, 0.05, 5))
-def jt_bond(hazard: Hazard[Floats], recovery: TreasuryRecovery, curve: Curve, maturity: Maturity[Floats]) -> Floats:
+def jt_bond(
+    hazard: Hazard[Floats], recovery: TreasuryRecovery[Floats], curve: Curve, maturity: Maturity[Floats]
+) -> Floats:
     """Price of a zero-coupon bond, per unit of face, in the Jarrow-Turnbull model."""
     return curve.discount(maturity) * np.exp(-jarrow_turnbull.spread(hazard, recovery, maturity) * maturity)
 
 
 @worksheet_function(example=(0.02, 0.4, 5))
-def jt_spread(hazard: Hazard[Floats], recovery: TreasuryRecovery, maturity: Maturity[Floats]) -> Floats:
+def jt_spread(hazard: Hazard[Floats], recovery: TreasuryRecovery[Floats], maturity: Maturity[Floats]) -> Floats:
     """Credit spread of a zero-coupon bond in the Jarrow-Turnbull model, continuously compounded."""
     return jarrow_turnbull.spread(hazard, recovery, maturity)
 
@@ -42,7 +46,7 @@ def jt_spread(hazard: Hazard[Floats], recovery: TreasuryRecovery, maturity: Matu
 @worksheet_function(example=(0.012, 0.4, 5))
 def jt_hazard(
     spread: Annotated[Floats, SPREAD, "Zero-coupon spread, continuously compounded: 0.012 is 120 bp"],
-    recovery: Annotated[PartialRecovery[Floats], _OF_TREASURY],
+    recovery: PartialTreasuryRecovery[Floats],
     maturity: Maturity[Floats],
 ) -> Floats:
     """The constant hazard rate that a zero-coupon spread implies in the Jarrow-Turnbull model."""

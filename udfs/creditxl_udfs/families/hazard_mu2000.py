@@ -12,11 +12,11 @@ from creditxl_udfs.arguments import (
     Correlation,
     Kappa,
     Maturity,
-    PartialRecovery,
+    PartialTreasuryRecovery,
     RateVol,
-    Recovery,
     ShortRate,
     Theta,
+    TreasuryRecovery,
 )
 from creditxl_udfs.cells import Spill
 from creditxl_udfs.free_parameters import FreeNames, Names, StartValues, Values, choose
@@ -37,7 +37,6 @@ _FIELDS = {
     "correlation": replace(CORRELATION, help="Correlation of the assets with the short rate"),
     "asset_value": _ASSET_VALUE,
 }
-_OF_TREASURY = "Share of a riskless bond of the same maturity that is recovered in default: 0.4 is 40%"
 
 HazardParams = Annotated[
     model.Firm,
@@ -50,7 +49,6 @@ HazardParams = Annotated[
         _OTHER_ROWS,
     ),
 ]
-TreasuryRecovery = Annotated[Recovery[Floats], _OF_TREASURY]
 Start = Annotated[
     Values,
     StartValues(
@@ -81,7 +79,7 @@ def mu2000_survival(
 @worksheet_function(example=(_FIRM, 0.4, *_RATES, 5))
 def mu2000_bond(
     hazard_params: HazardParams,
-    recovery: TreasuryRecovery,
+    recovery: TreasuryRecovery[Floats],
     rate: ShortRate,
     kappa: Kappa,
     theta: Theta,
@@ -95,7 +93,7 @@ def mu2000_bond(
 @worksheet_function(example=(_FIRM, 0.4, *_RATES, 5))
 def mu2000_spread(
     hazard_params: HazardParams,
-    recovery: TreasuryRecovery,
+    recovery: TreasuryRecovery[Floats],
     rate: ShortRate,
     kappa: Kappa,
     theta: Theta,
@@ -137,7 +135,7 @@ def mu2000_params(
 )
 def mu2000_fit(
     spreads: ZeroSpreads,
-    recovery: Annotated[PartialRecovery, _OF_TREASURY],
+    recovery: PartialTreasuryRecovery,
     rate: ShortRate,
     kappa: Kappa,
     theta: Theta,

@@ -12,10 +12,10 @@ from creditxl_core.hazard import recovery as beta_recovery
 from creditxl_core.hazard.madan_unal import Method
 from creditxl_core.hazard.seniority_quotes import QuotePair, QuoteType
 from creditxl_core.market.bonds_dated import DayCount
-from creditxl_udfs.arguments import CDS_SPREAD, MAX_VOLATILITY, Coupon, Frequency, Maturity, N, Recovery
+from creditxl_udfs.arguments import CDS_SPREAD, MAX_VOLATILITY, Coupon, Frequency, Horizon, Maturity, N, Recovery
 from creditxl_udfs.bond_terms import BondDayCount, BondMaturity, Settlement, bond_flows
 from creditxl_udfs.cells import Spill, require
-from creditxl_udfs.kinds import Choice, Number, Years
+from creditxl_udfs.kinds import Choice, Number
 from creditxl_udfs.readers.curves import Curve
 from creditxl_udfs.registry import worksheet_function
 
@@ -48,7 +48,6 @@ Concentration = Annotated[N, CONCENTRATION]
 SeniorShare = Annotated[N, SENIOR_SHARE]
 SurvivalMethod = Annotated[Method, METHOD]
 Quotes = Annotated[QuoteType, QUOTE_TYPE]
-Horizon = Annotated[Floats, Years('Time to survive: years, or a tenor such as "5Y"', at_least=0, at_most=100)]
 SeniorSpread = Annotated[float, replace(CDS_SPREAD, help="Spread of the senior debt: 0.012 is 120 bp")]
 JuniorSpread = Annotated[
     float, replace(CDS_SPREAD, help="Spread of the junior debt, at the same maturity: 0.012 is 120 bp")

@@ -12,7 +12,7 @@ from creditxl_core.subordinated.rates import TwoFactorRates
 from creditxl_core.subordinated.swaption_fit import PARAMETERS, fit_rates
 from creditxl_core.subordinated.swaption_vols import VolType
 from creditxl_core.subordinated.swaptions import Swap, Swaptions
-from creditxl_udfs.arguments import Frequency, Rate
+from creditxl_udfs.arguments import ForwardTime, Frequency, Rate
 from creditxl_udfs.cells import CellError, Rows, Spill, require
 from creditxl_udfs.fits import fit_table
 from creditxl_udfs.free_parameters import FreeNames, Names, StartValues, Values, choose
@@ -50,9 +50,6 @@ RateStep = Annotated[
     Step, "The step in years that rate_params were fitted at: by default the one labelled in them, or else 0.125"
 ]
 FitStep = Annotated[Step, "The model's time step in years: by default the one labelled in start, or else 0.125"]
-Ahead = Annotated[
-    Floats, Years('Time until the forward rate applies: years, or a tenor such as "5Y"', at_least=0, at_most=100)
-]
 Factor = Annotated[int, Count("1 or 2 for that shock's signed part; blank for the total", at_least=1, at_most=2)]
 Start = Annotated[
     Values, StartValues('Values to start from or to hold, such as "kappa1=0.05"', RATE_FIELDS, SWAPTION_FIT_ROWS)
@@ -87,7 +84,7 @@ _ILLUSTRATIVE_GRID = [
 @worksheet_function(example=(PAPER_RATES, 2))
 def fhrt_forward_vol(
     rate_params: RateParams,
-    maturity: Ahead,
+    maturity: ForwardTime,
     factor: Factor | None = None,
 ) -> Floats:
     """Normal volatility a year of a forward rate in the two-factor HJM model: 0.01 is 100 bp."""
@@ -96,7 +93,7 @@ def fhrt_forward_vol(
 
 
 @worksheet_function(example=(PAPER_RATES, 0.25, 5))
-def fhrt_forward_correlation(rate_params: RateParams, maturity: Ahead, other_maturity: Ahead) -> Floats:
+def fhrt_forward_correlation(rate_params: RateParams, maturity: ForwardTime, other_maturity: ForwardTime) -> Floats:
     """Correlation between the moves of two forward rates in the two-factor HJM model."""
     one, other = rate_params.forward_vols(maturity), rate_params.forward_vols(other_maturity)
     sizes = np.hypot(*one), np.hypot(*other)
