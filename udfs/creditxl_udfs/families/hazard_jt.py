@@ -6,12 +6,7 @@ import numpy as np
 
 from creditxl_core.arrays import Floats
 from creditxl_core.hazard import jarrow_turnbull
-from creditxl_udfs.arguments import (
-    Hazard,
-    Maturity,
-    PartialTreasuryRecovery,
-    TreasuryRecovery,
-)
+from creditxl_udfs.arguments import Hazard, Maturity, PartialTreasuryRecovery, TreasuryRecovery
 from creditxl_udfs.readers.curves import Curve
 from creditxl_udfs.readers.spread_curves import SPREAD
 from creditxl_udfs.registry import worksheet_function

@@ -16,20 +16,13 @@ from creditxl_udfs.arguments import CDS_SPREAD, MAX_VOLATILITY, Coupon, Frequenc
 from creditxl_udfs.bond_terms import BondDayCount, BondMaturity, Settlement, bond_flows
 from creditxl_udfs.cells import Spill, require
 from creditxl_udfs.kinds import Choice, Number
+from creditxl_udfs.madan_unal_arguments import CONCENTRATION, EQUITY, MEAN_RECOVERY, SENIOR_SHARE
 from creditxl_udfs.readers.curves import Curve
 from creditxl_udfs.registry import worksheet_function
 
-EQUITY = Number("Value of the equity, or the share price, today", above=0)
 THRESHOLD = Number("Level of equity, in the same unit, at or below which the firm is in default", above=0)
 HAZARD_SCALE = Number("Scale of the default rate, c ÷ ln(equity ÷ threshold)²: such as 0.003", at_least=0, at_most=10)
 EQUITY_VOL = Number("Volatility of the equity: 0.4 is 40%", at_least=1e-4, at_most=MAX_VOLATILITY, quoted_in=("%",))
-MEAN_RECOVERY = Number("Mean recovery on all the firm's debt together: 0.4 is 40%", above=0, below=1, quoted_in=("%",))
-CONCENTRATION = Number(
-    "How certain recovery is (the paper's λ): its variance is mean × (1 − mean) ÷ (1 + concentration)",
-    at_least=0.001,
-    at_most=1e6,
-)
-SENIOR_SHARE = Number("Senior debt ÷ all debt, by face value: 0.8 is 80%", at_least=1e-6, below=1, quoted_in=("%",))
 METHOD = Choice(
     '"pde" (the model itself, and the default), or the paper\'s approximations, "closed form" and "short term"', Method
 )

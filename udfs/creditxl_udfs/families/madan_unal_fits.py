@@ -17,19 +17,12 @@ from creditxl_core.hazard.panel_simulation import TABLE_1_SHARES
 from creditxl_core.hazard.recovery import junior_recovery, senior_recovery
 from creditxl_udfs.arguments import Seed
 from creditxl_udfs.cells import Spill
-from creditxl_udfs.families.madan_unal import CONCENTRATION
 from creditxl_udfs.kinds import Choice, Number
+from creditxl_udfs.madan_unal_arguments import CONCENTRATION
 from creditxl_udfs.madan_unal_reports import arrival_table, recovery_table
 from creditxl_udfs.pasted.dropped import dropped_rows
-from creditxl_udfs.readers.debt_panels import (
-    PANEL_HEADER,
-    DatedRecovery,
-    DebtPanel,
-    PastedPanel,
-    RecoveryFit,
-    SwitchDates,
-    on_dates,
-)
+from creditxl_udfs.readers.debt_panels import PANEL_HEADER, DebtPanel, PastedPanel
+from creditxl_udfs.readers.recovery_regimes import DatedRecovery, RecoveryFit, SwitchDates, on_dates
 from creditxl_udfs.registry import worksheet_function
 
 _COLUMNS = "A row for each date and maturity: date, maturity, senior spread, junior spread, senior share"

@@ -1,41 +1,32 @@
-"""A panel of senior and junior spreads as pasted, and the first stage's spill as the second stage reads it back."""
+"""A panel of senior and junior spreads as pasted, cut down to the dates that have a quote at every maturity."""
 
 import datetime as dt
-from bisect import bisect_left
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import count, pairwise
-from typing import Any
 
 import numpy as np
 
 from creditxl_core.arrays import Floats, as_floats
 from creditxl_core.errors import DomainError, TooLittleDataError
 from creditxl_core.hazard.debt_panel import Panel
-from creditxl_core.hazard.recovery_regime import Recovery
 from creditxl_udfs.arguments import MATURITY
-from creditxl_udfs.cells import Rows, UnreadableError, is_blank, located, propagate, word
-from creditxl_udfs.families.madan_unal import CONCENTRATION, EQUITY, MEAN_RECOVERY, SENIOR_SHARE
+from creditxl_udfs.cells import Rows
 from creditxl_udfs.kinds import Date, Number, Whole
-from creditxl_udfs.pasted.headings import (
-    UP_TO_ONE,
-)
-from creditxl_udfs.pasted.layout import filled_cells
-from creditxl_udfs.ranges import Params, Series
+from creditxl_udfs.madan_unal_arguments import EQUITY, SENIOR_SHARE
+from creditxl_udfs.pasted.headings import UP_TO_ONE
 from creditxl_udfs.tables import Column, Records, Table
 
 MAX_DATES = 600
 MAX_MATURITIES = 8
 _MOST_DROPPED = 0.25  # of the rows; more is a fault of a whole column, such as its unit
 
-_DATE = Date("")
 _SENIOR = Number("", above=-0.5, below=5, quoted_in=("bp",))  # noise can carry a safe spread below zero
 _JUNIOR = Number("", above=0, below=5, quoted_in=("bp",))
 _TABLE = Table(
     "",
     (
-        Column("date", _DATE, ("dates", "month", "trade date", "as of", "as of date", "quote date")),
+        Column("date", Date(""), ("dates", "month", "trade date", "as of", "as of date", "quote date")),
         Column("maturity", MATURITY, ("tenor", "term", "years", "maturit*", "tenor*")),
         Column(
             "senior spread", _SENIOR, ("senior", "snr", "insured", "senior*spread*", "snr*spread*", "insured*spread*")
@@ -148,82 +139,3 @@ def _fault(records: Records, terms: dict[float, list[int]], once_a_date: Sequenc
         if len(values) != 1:
             return f"has {'more than one' if values else 'no'} {column}"
     return ""
-
-
-@dataclass(frozen=True)
-class DatedRecovery:
-    """A regime of recovery from `start`, or from the first date. `fitted` counts its estimated parameters."""
-
-    mean_recovery: float
-    concentration: float
-    start: dt.date | None = None
-    fitted: int = 0
-    held: bool = False  # the first stage held its concentration
-
-
-_KNOWN = Params("", DatedRecovery, {"mean_recovery": MEAN_RECOVERY, "concentration": CONCENTRATION})
-
-
-class RecoveryFit(Whole):
-    """The first stage's spill, or else one mean and concentration that are taken as known."""
-
-    @property
-    def allowed(self) -> str:
-        return "the output of MU_RECOVERY_FIT, or a row or column of mean_recovery, concentration"
-
-    def read(self, name: str, rows: Rows) -> list[DatedRecovery]:
-        propagate(name, rows[0][0])
-        cells = {word(label): value for row in rows for label, value in pairwise(row) if isinstance(label, str)}
-        if "meanrecovery1" not in cells:
-            return [_KNOWN.read(name, rows)]
-        if "switches" not in cells:
-            raise UnreadableError(f"{name} stops short of its row for switches: select all of MU_RECOVERY_FIT's output")
-        regimes = []
-        for number in count(1):
-            if f"meanrecovery{number}" not in cells:
-                break
-            with located(name):
-                regimes.append(_regime(cells, number))
-        if cells["switches"] != len(regimes) - 1:
-            raise UnreadableError(f"{name} has {len(regimes)} regimes, which is not one more than its switches")
-        return regimes
-
-
-def _regime(cells: dict[str, Any], number: int) -> DatedRecovery:
-    def read(kind: Number | Date, label: str) -> Any:
-        return kind.read(f"{label}_{number}", cells.get(word(f"{label}{number}")))
-
-    errors = [cells.get(word(f"{label}{number}_std_error")) for label in ("mean_recovery", "concentration")]
-    return DatedRecovery(
-        read(MEAN_RECOVERY, "mean_recovery"),
-        read(CONCENTRATION, "concentration"),
-        read(_DATE, "start") if number > 1 else None,
-        0 if is_blank(errors[0]) else 1 if is_blank(errors[1]) else 2,
-        held=is_blank(errors[1]),
-    )
-
-
-def on_dates(regimes: Sequence[DatedRecovery], dates: Sequence[dt.date]) -> list[Recovery]:
-    """The regimes that hold some of `dates`."""
-    edges = [*(bisect_left(dates, regime.start) if regime.start else 0 for regime in regimes), len(dates)]
-    if edges != sorted(edges):
-        raise DomainError("recovery_fit has regimes whose start dates are out of order")
-    return [
-        Recovery(start, stop, regime.mean_recovery, regime.concentration, regime.fitted)
-        for regime, (start, stop) in zip(regimes, pairwise(edges), strict=True)
-        if stop > start
-    ]
-
-
-class SwitchDates(Whole):
-    """Dates in order, an empty list for "none", or None for "auto"."""
-
-    @property
-    def allowed(self) -> str:
-        return '"auto", "none", or a row or column of dates'
-
-    def read(self, name: str, rows: Rows) -> list[dt.date] | None:
-        filled = filled_cells(rows)
-        if len(filled) == 1 and word(filled[0]) in ("auto", "none"):
-            return None if word(filled[0]) == "auto" else []
-        return sorted({date for date in Series("", _DATE).read(name, rows) if date is not None})
