@@ -15,7 +15,7 @@ from creditxl_core.hazard.recovery import recovery_vol
 from creditxl_core.hazard.recovery_regime import LEAST_NOISE, Regime
 from creditxl_core.hazard.recovery_switches import LEVEL, Model
 from creditxl_udfs.cells import Spill
-from creditxl_udfs.fits import FIT_HEADER
+from creditxl_udfs.fits import FIT_HEADER, closing_rows
 from creditxl_udfs.pasted.dropped import dropped_rows, dropped_warning
 from creditxl_udfs.readers.debt_panels import PastedPanel
 
@@ -153,16 +153,9 @@ def _table(
         f"errors persist (correlation {carried:.2f}), so precision is overstated": persistent,
         dropped_warning(pasted.dropped): bool(pasted.dropped),
     }
-    status = "; ".join(warning for warning, applies in checks.items() if applies) or "ok"
-    return [
-        list(FIT_HEADER),
-        *rows,
-        ["rmse", rmse, unit],
-        ["observations", observations],
-        ["converged", True],  # a fit that does not converge is an error instead
-        ["status", status if len(status) <= _LONGEST_TEXT else status[: _LONGEST_TEXT - 1] + "…"],
-        *dropped_rows(pasted.dropped),
-    ]
+    status = "; ".join(warning for warning, applies in checks.items() if applies)
+    status = status if len(status) <= _LONGEST_TEXT else status[: _LONGEST_TEXT - 1] + "…"
+    return [list(FIT_HEADER), *rows, *closing_rows(rmse, unit, observations, status), *dropped_rows(pasted.dropped)]
 
 
 def _noted(rows: Sequence[Sequence[Any]], words: str) -> str:

@@ -35,4 +35,4 @@ def spread_fit_table(
         warning,
     ]
     rows = [*extra, [LARGEST_MISS, miss, f"model less quote, {where}"]]
-    return fit_table(fit, "spread", extra=rows, misfit="; ".join(filter(None, warnings)))
+    return fit_table(fit, "spread", extra=rows, warning="; ".join(filter(None, warnings)))

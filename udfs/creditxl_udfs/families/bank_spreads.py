@@ -225,7 +225,7 @@ def fhrt_bond_fit(
         ["sse", fit.sse, "sum of squared relative price errors"],
     ]
     warnings = "; ".join(fit_warnings(model, pasted, fit, held))
-    table = fit_table(fit, "relative price error", extra=extra, misfit=warnings)
+    table = fit_table(fit, "relative price error", extra=extra, warning=warnings)
     table += dropped_rows(pasted.dropped)
     return [[cell[:LONGEST_TEXT] if isinstance(cell, str) else cell for cell in row] for row in table]
 

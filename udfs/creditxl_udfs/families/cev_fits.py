@@ -228,8 +228,8 @@ def _option(screened: ScreenedChain, line: Line) -> list[Any]:
 
 
 def _fit_table(screened: ScreenedChain, fitted: Calibration, warning: str) -> Spill:
-    misfit = "; ".join(filter(None, (*screened.warnings(fitted), warning)))
-    return fit_table(fitted.fit, "option price, per share", misfit=misfit)
+    warnings = "; ".join(filter(None, (*screened.warnings(fitted), warning)))
+    return fit_table(fitted.fit, "option price, per share", warning=warnings)
 
 
 def _against_quotes(line: Line, price: float) -> str:

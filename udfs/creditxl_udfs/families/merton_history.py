@@ -112,7 +112,7 @@ def merton_history_fit(
     status = "; ".join(warnings)
     status = status if len(status) <= _LONGEST_STATUS else status[: _LONGEST_STATUS - 1] + "…"
     return [
-        *fit_table(estimate.fit, "of the assets' returns, annualised", extra=extra, misfit=status),
+        *fit_table(estimate.fit, "of the assets' returns, annualised", extra=extra, warning=status),
         *(["jump in row", history.rows[jump.index], f"price {note}"] for jump, note in notes),
         *dropped_rows(history.dropped),
     ]

@@ -78,7 +78,7 @@ def jlt_fit(
     """How well risk-neutral transition matrices fit spreads or prices by rating: error, bounds met and status."""
     fit = fitted(matrix, quotes, recovery, method, quote_type, default_floor, curve)
     summary = Fit((), np.empty(0), fit.misfit[fit.quoted], np.empty((0, 0)), noise=0.0)
-    return fit_table(summary, f"{quote_type}, in decimals", extra=fit.facts(), misfit=fit.warning)
+    return fit_table(summary, f"{quote_type}, in decimals", extra=fit.facts(), warning=fit.warning)
 
 
 @worksheet_function(example=_EXAMPLE, costly=True)

@@ -219,8 +219,10 @@ def swaption_fit(
         (len(market.dropped), ": ".join(market.dropped[0]) if market.dropped else ""),
     )
     extra = [(label, *cells) for label, cells in zip(SWAPTION_FIT_ROWS, values, strict=True)]
-    misfit = _warnings(market, fit.rmse, abs(fit.residuals[worst]), short_rate_vol)
-    return fit_table(fit, "relative error in price at the money, or in normal volatility", extra=extra, misfit=misfit)
+    warnings = _warnings(market, fit.rmse, abs(fit.residuals[worst]), short_rate_vol)
+    return fit_table(
+        fit, "relative error in price at the money, or in normal volatility", extra=extra, warning=warnings
+    )
 
 
 @worksheet_function(example=(_ILLUSTRATIVE_GRID, "black", 0.06, PAPER_RATES), costly=True)
