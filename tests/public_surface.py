@@ -11,7 +11,7 @@ import typer.main
 
 import creditxl_udfs
 from creditxl_cli.main import app
-from creditxl_cli.panel.firm_month import _COLUMNS as PANEL_COLUMNS
+from creditxl_cli.panel.firm_month import COLUMNS as PANEL_COLUMNS
 from creditxl_udfs import call, functions
 from creditxl_udfs.kinds import Choice
 from creditxl_udfs.ranges import Params

@@ -69,7 +69,7 @@ def test_the_function_list_names_every_function(desk):
 
 
 def test_the_self_test_is_calculated(desk, monkeypatch):
-    merton = [check for check in self_test._FIXED_CHECKS if check.function == "MERTON_SPREAD"]
+    merton = [check for check in self_test.FIXED_CHECKS if check.function == "MERTON_SPREAD"]
     monkeypatch.setattr(self_test, "checks", lambda: iter(merton))
     assert press(desk, "Self-test") == ""
     desk.sheet = desk.excel.workbook.sheets_[0]

@@ -12,7 +12,6 @@ from creditxl_core.hazard import arrival_gmm, recovery_regime, recovery_switches
 from creditxl_core.hazard.arrival_gmm import Instruments, Seniority
 from creditxl_core.hazard.panel_simulation import (
     TABLE_2,
-    TABLE_3_INSURED,
     TABLE_3_UNINSURED,
     Arrival,
     ArrivalPeriod,
@@ -21,6 +20,7 @@ from creditxl_core.hazard.panel_simulation import (
 )
 from creditxl_core.hazard.recovery_regime import Recovery
 
+TABLE_3_INSURED = Arrival((ArrivalPeriod(45, 0.003357, 0.2585), ArrivalPeriod(13, 0.000039, 0.2515)), 0.4535)
 WIDE = (0.15, 0.9)
 EDGES = (0, 37, 45, 58)
 TRUE_RECOVERIES = [Recovery(*span, r.mean, r.concentration) for span, r in zip(pairwise(EDGES), TABLE_2, strict=True)]

@@ -32,7 +32,7 @@ class Check:
 
 
 _CEV = (12.48, 2.63541, 0.528, 0, 0.1017, 0.03897, 3)
-_FIXED_CHECKS = (
+FIXED_CHECKS = (
     Check("MERTON_SPREAD", "400-digit arithmetic", (0.5785, 0.175, 4.946), 0.00372562734734536, 1e-9),
     Check("CEV_SURVIVAL", "a 40-digit series", (40.9, 4.95536, 0.5461, 0, 0, 0.01501, 14.91), 0.296493801523533, 1e-10),
     Check("IMPLIED_LGD", "40-digit quadrature", (0.04808, *_CEV), 0.363081151461865),
@@ -44,7 +44,7 @@ _FIXED_CHECKS = (
 
 
 def checks() -> Iterator[Check]:
-    yield from _FIXED_CHECKS
+    yield from FIXED_CHECKS
     for name, declaration in functions().items():
         expected = call(name, *declaration.example)
         failed = any(isinstance(cell, CellError) for row in as_rows(expected) for cell in row)

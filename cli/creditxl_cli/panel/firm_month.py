@@ -19,7 +19,7 @@ OK = "ok"
 FAULTS = ("bad data", "fit failed", "error")  # the other statuses are the study's own exclusions
 
 _RANGES = ("default_probability_low", "default_probability_high", "lgd_low", "lgd_high")
-_COLUMNS = (
+COLUMNS = (
     *("firm", "month", "model", "maturity", "status", "default_probability", "lgd", *_RANGES),
     *("cds_spread", "full_loss_spread", "spot", "sigma", "beta", "b", "c", "rate", "volatility", "rmse"),
     *("options", "days", "cds_quotes", "doc_clause", "dropped", "note"),
@@ -38,7 +38,7 @@ class Method:
 
     @property
     def columns(self) -> list[str]:
-        return [name for name in _COLUMNS if self.ranges or name not in _RANGES]
+        return [name for name in COLUMNS if self.ranges or name not in _RANGES]
 
 
 @dataclass(frozen=True)

@@ -34,7 +34,6 @@ TABLE_2 = (
     RecoveryRegime(8, 0.2878, 26.37, (0.0374, 0.0520, 0.1235)),
     RecoveryRegime(13, 0.1567, 7.3705, (0.1109, 0.0866, 0.0770)),
 )
-TABLE_3_INSURED = Arrival((ArrivalPeriod(45, 0.003357, 0.2585), ArrivalPeriod(13, 0.000039, 0.2515)), 0.4535)
 TABLE_3_UNINSURED = Arrival((ArrivalPeriod(45, 0.003419, 0.2298), ArrivalPeriod(13, 0.000016, 0.2242)), 0.1342)
 TABLE_1_SHARES = (0.866, 0.901)
 

@@ -84,15 +84,19 @@ def expected_loss(
 
 
 def bond_price(
-    firm: Firm, writedown: Writedown, rate: float, maturity: float, timing: DefaultTiming = DefaultTiming.FIRST_PASSAGE
-) -> float:
+    firm: Firm,
+    writedown: Writedown,
+    rate: float,
+    maturities: ArrayLike,
+    timing: DefaultTiming = DefaultTiming.FIRST_PASSAGE,
+) -> Floats:
     """A zero-coupon bond per unit of face: e^(−rT)·(1 − E[w(X); default]) (eq. 11, and Theorems 1 and 2)."""
-    return math.exp(-rate * maturity) * (1.0 - expected_loss(firm, writedown, rate, maturity, timing).item())
+    return np.exp(-rate * as_floats(maturities)) * (1.0 - expected_loss(firm, writedown, rate, maturities, timing))
 
 
 def coupon_bond_price(firm: Firm, writedown: Writedown, rate: float, flows: CashFlows) -> float:
     """The dirty price. Each payment is a zero-coupon bond: default writes down all that are still to come."""
-    return flows.value(np.exp(-rate * flows.times) * (1.0 - expected_loss(firm, writedown, rate, flows.times)))
+    return flows.value(bond_price(firm, writedown, rate, flows.times))
 
 
 def spread(

@@ -3,8 +3,6 @@
 from dataclasses import replace
 from typing import Annotated
 
-import numpy as np
-
 from creditxl_core.arrays import Floats
 from creditxl_core.structural import zhou, zhou_default
 from creditxl_core.structural.zhou import DefaultTiming
@@ -71,8 +69,7 @@ def zhou_bond(
 ) -> Floats:
     """Price of a zero-coupon bond, per unit of face, in Zhou's jump-diffusion model of the firm."""
     firm = zhou.Firm(value_ratio, asset_vol, jump_rate, jump_mean, jump_vol)
-    losses = zhou.expected_loss(firm, zhou.Writedown(w0, w1, limited_liability), rate, maturity, default_timing)
-    return np.exp(-rate * maturity) * (1.0 - losses)
+    return zhou.bond_price(firm, zhou.Writedown(w0, w1, limited_liability), rate, maturity, default_timing)
 
 
 @worksheet_function(example=_BOND_EXAMPLE, costly=True)
