@@ -221,7 +221,9 @@ def test_a_table_of_padding_alone_is_refused_by_name(nothing):
         for place, argument in enumerate(function.arguments[: len(function.example)]):
             if isinstance(function.example[place], list) and function.family != "layout":
                 result = call(function.name, *function.example[:place], nothing, *function.example[place + 1 :])
-                assert "internal" not in getattr(result, "reason", ""), (function.name, argument.name)
+                assert isinstance(result, CellError), (function.name, argument.name)
+                assert argument.name in result.reason, function.name
+                assert "internal" not in result.reason, function.name
 
 
 def test_a_file_with_spaces_after_its_commas_may_end_a_line_with_a_blank():
