@@ -26,6 +26,7 @@ from creditxl_core.equity.cev import JumpToDefaultCev
 from creditxl_core.equity.cev_options import implied_volatility, option_price
 from creditxl_core.errors import ConvergenceError, DomainError, TooLittleDataError
 from creditxl_core.numerics.least_squares import Fit, Parameter, fit
+from creditxl_core.numerics.polish import polished
 
 _EXACT = 1e-11  # an RMSE, per unit of spot, that only generated prices reach
 _SAME_FIT = 1e-9  # a relative gain in squared error this small is the solver's noise
@@ -150,6 +151,8 @@ class _Search:
                 spare = jacobian.shape[0] - jacobian.shape[1]
                 noise = math.sqrt(inner.sse / spare) if spare else 0.0
                 best = Fit(parameters, inner.values, inner.residuals, jacobian, noise)
+            else:
+                best = polished(self._errors, best)
             self._fits[model] = best
         return self._fits[model]
 

@@ -15,6 +15,7 @@ import scipy
 from creditxl_core.arrays import Floats, as_floats
 from creditxl_core.errors import DomainError
 from creditxl_core.numerics.least_squares import Fit, Parameter, fit
+from creditxl_core.numerics.polish import polished
 from creditxl_core.subordinated.future_bonds import covariances, durations
 from creditxl_core.subordinated.rates import TwoFactorRates
 from creditxl_core.subordinated.swaption_vols import VolType
@@ -84,14 +85,18 @@ def _rates(values: Floats) -> TwoFactorRates:
 def _fit_all(errors: Errors, guesses: list[TwoFactorRates], step: float) -> Fit:
     """Search in the coordinates of `_SHAPE`, and report in the paper's, with κ₁ < κ₂ and c₂ ≥ 0 as it has them."""
     first, *others = (_to_shape(guess, step) for guess in guesses)
+
+    def shape_errors(shape: Floats) -> Floats:
+        return errors(_from_shape(shape, step))
+
     found = fit(
-        lambda shape: errors(_from_shape(shape, step)),
+        shape_errors,
         [replace(p, start=first[p.name]) for p in _SHAPE],
         other_starts=others,
         good_enough=_EXACT,
         tolerance=_TOLERANCE,
     )
-    values = _from_shape(found.values, step).tolist()
+    values = _from_shape(polished(shape_errors, found).values, step).tolist()
     reached = [replace(p, start=value) for p, value in zip(PARAMETERS, values, strict=True)]
     reached[1] = replace(reached[1], lower=values[0] + _MIN_GAP, upper=values[0] + _MAX_GAP)
     return fit(errors, reached, noise=_NOISE, good_enough=math.inf)  # no search: only the standard errors
