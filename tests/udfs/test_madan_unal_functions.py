@@ -82,6 +82,15 @@ def test_coupon_bond_is_its_payments_less_accrued():
     assert riskless == pytest.approx(1 + 4 * 0.03 - 0.015)
 
 
+def test_a_dated_curve_counts_from_the_bonds_settlement():
+    def price(curve, settlement):
+        return call("MU_BOND_CLEAN_PRICE", *FIRM, 0.4, curve, 0.06, "2029-01-02", None, 2, settlement)
+
+    dated = [["2025-01-02", 0.03], ["2029-01-01", 0.045]]
+    assert price(dated, "2024-01-03") == price([[1, 0.03], [5, 0.045]], "2024-01-03")
+    assert "is dated 2024-01-02" in price([["2024-01-02", None], *dated], "2025-03-03").reason
+
+
 def test_uniform_recovery_has_known_payoffs():
     shape = (0.5, 2, 0.6)
     assert call("MU_SENIOR_RECOVERY", *shape) == pytest.approx(0.7)

@@ -17,7 +17,7 @@ from creditxl_udfs.bond_terms import BondDayCount, BondMaturity, Settlement, bon
 from creditxl_udfs.cells import Spill, require
 from creditxl_udfs.kinds import Choice, Number
 from creditxl_udfs.madan_unal_arguments import CONCENTRATION, EQUITY, MEAN_RECOVERY, SENIOR_SHARE
-from creditxl_udfs.readers.curves import Curve
+from creditxl_udfs.readers.curves import Curve, DatedCurve
 from creditxl_udfs.registry import worksheet_function
 
 THRESHOLD = Number("Level of equity, in the same unit, at or below which the firm is in default", above=0)
@@ -130,7 +130,7 @@ def mu_bond_clean_price(
     c: HazardScale,
     equity_vol: EquityVol,
     recovery: Annotated[Recovery, _OF_TREASURY],
-    curve: Curve,
+    curve: DatedCurve,
     coupon: Coupon,
     maturity: BondMaturity,
     method: SurvivalMethod = Method.PDE,
@@ -141,7 +141,8 @@ def mu_bond_clean_price(
     """Clean price of a coupon bond, per unit of face, in Madan and Unal's 1996 model: each payment is a MU_BOND."""
     flows = bond_flows(coupon, maturity, frequency, settlement, day_count)
     logs = model.log_survival(equity / threshold, c, equity_vol, flows.times, method)
-    return flows.value(curve.discount(flows.times) * np.exp(model.log_forward_price(logs, recovery))) - flows.accrued
+    riskless = curve.seen_from(settlement).discount(flows.times)
+    return flows.value(riskless * np.exp(model.log_forward_price(logs, recovery))) - flows.accrued
 
 
 @worksheet_function(example=(0.4, 20, 0.5))
