@@ -132,3 +132,10 @@ def test_rates_off_a_plain_curve():
     assert "give trade_date" in discount(0.05, TODAY).reason
     assert "before today" in call("DISCOUNT_FACTOR", 0.05, "2024-01-01", TODAY).reason
     assert "after period_start" in call("FORWARD_RATE", 0.05, 2, 2).reason
+
+
+def test_a_spill_whose_discount_factors_pass_two_still_feeds_a_curve():
+    curve = call("ISDA_CURVE", TODAY, [["1Y", -0.009], ["10Y", -0.012], ["60Y", -0.013]], "ESTR")
+    date, _, factor, *_ = curve[-1]
+    assert factor > 2
+    assert discount(curve, date) == pytest.approx(factor, rel=1e-12)

@@ -35,6 +35,8 @@ TODAY = dt.date(2021, 1, 1)
         [["Maturity (years)", "yield_pct"], [1, 2], [2, "3%"], [3, "3,5"]],
         [[1, 2, 3], [0.02, 0.03, 0.035]],
         [["years", 1, 2, 3], ["rate", 0.02, 0.03, 0.035]],
+        [["Maturity", "ED.Zero.Curve", "Par.spread"], [1, 0.02, 0.01], [2, 0.03, 0.01], [3, 0.035, 0.01]],
+        [["years", "zero rate", "discount"], [3, 0.035, 0.9], [1, 0.02, 0.98], [2, 0.03, None]],
         [[0, 0.01], [1, 0.02], [2, 0.03], [3, 0.035]],
         [["time", "DF"], [0, 1], [1, math.exp(-0.02)], [2, math.exp(-0.06)], [3, math.exp(-0.105)]],
         [["date", "zero rate"], [TODAY, None], ["2022-01-01", 0.02], [44927, 0.03], ["1 Jan 2024", 0.035]],
@@ -58,6 +60,14 @@ def test_one_curve_in_many_forms(cells):
         ([[1, 0.98], [2, 0.95]], "#NUM!", "looks like discount factors"),
         ([[10, 0.67], [20, 0.45]], "#NUM!", "looks like discount factors"),
         ([[5, 0.82]], "#NUM!", "looks like discount factors"),
+        ([[0.1, 0.9998], [0.25, 0.9999], [1, 0.9995], [5, 0.98]], "#NUM!", "looks like discount factors"),
+        ([["years", "rate"], [0.1, 0.9999], [0.25, 0.9999], [5, 0.98]], "#NUM!", "looks like discount factors"),
+        ([[1, 1.005], [2, 1.009]], "#NUM!", "if it is a discount factor, head its column so"),
+        ([["years", "DF"], [30, 25]], "#NUM!", "row 2: discount factor is 25, above 2"),
+        ([["years", "zero rate", "DF"], [1, 0.11, 0.9989], [5, 0.45, 0.9777]], "#NUM!", "row 2: a zero rate of 11%"),
+        ([[1, 0.12], [5, 0.27], [10, 0.69]], "#NUM!", "forward rate of 111% from 5 to 10 years"),
+        ([[3, 0.04], [4, 0.4], [5, 0.04]], "#NUM!", "forward rate of 148% from 3 to 4 years"),
+        ([["tenor", "level"], [1, 0.02], [2, 0.03]], "#VALUE!", 'not recognised: "level"'),
         ([[44927, 0.02], [45292, 0.03]], "#VALUE!", "no today to count from"),
         ([["tenor", "par spread"], [1, 0.02], [2, 0.03]], "#VALUE!", "zero rate"),
         ([["tenor", "rate (%)"], [1, 0.02], [2, 0.03]], "#VALUE!", "could mean 0.03% or 3%"),
@@ -152,3 +162,8 @@ def test_series_line_up_across_headings_and_blanks():
 def test_very_high_rates_are_read_if_headed_or_implausible_as_discount_factors():
     assert read(CURVE, [[1, 0.45], [2, 0.4]]).zero_rates == (0.45, 0.4)
     assert read(CURVE, [["years", "zero rate"], [10, 0.67], [20, 0.45]]).zero_rates == (0.67, 0.45)
+
+
+@pytest.mark.parametrize("gap", [1 / 12, 1])
+def test_a_bump_to_one_distant_point_is_no_typo(gap):
+    assert read(CURVE, [[30 - gap, 0.04], [30, 0.06], [30 + gap, 0.04]]).zero_rates == (0.04, 0.06, 0.04)

@@ -158,7 +158,18 @@ class Table(Whole):
             if len(places) in widths:
                 return _Layout(grid, start, dict(zip(columns, places, strict=False)))
         propagate_any(name, rows)
-        raise UnreadableError(f"{name} must be {self.allowed}, with those headers or with none and in that order")
+        raise UnreadableError(
+            f"{name} must be {self.allowed}, with those headers or with none and in that order{self._strangers(rows)}"
+        )
+
+    def _strangers(self, rows: Rows) -> str:
+        """The end of a refusal: the first few headings that mean nothing to us, in the row that looks like a header."""
+        for index in header_candidates(rows):
+            cells = filled_cells([rows[index]])
+            if len(cells) > 1 and all(map(is_label, cells)):
+                unknown = [cell for cell in cells if not any(column.find([cell]) for column in self.columns)]
+                return f"; not recognised: {', '.join(map(show, unknown[:3]))}" if unknown else ""
+        return ""
 
     def _is_title(self, row: Sequence[Any]) -> bool:
         cells = filled_cells([row])

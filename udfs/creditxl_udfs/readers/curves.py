@@ -18,6 +18,9 @@ from creditxl_udfs.tables import Column, Records, Table
 
 DAYS_A_YEAR = 365.0
 _HIGHEST_BARE_RATE = 0.25  # above it, a number with no header may well be a discount factor
+_HIGHEST_FACTOR = 2.0  # with no rate beside it to vouch for it, more is a percentage or a typo
+_FACTOR_SLACK = 0.005  # between a factor and its rate: rounding, day counts and compounding leave less
+_SHORTEST_FORWARD = 0.95  # about a year; over less, a bump to one distant point can make a forward rate wild
 TIME_HEADERS = (
     "years",
     "year",
@@ -40,7 +43,7 @@ _RATE_HEADERS = (
     "zeros",
     "zero cont*",
     "zero coupon",
-    "zero curve",
+    "*zero curve",
     "spot rate",
     "spot",
     "rate",
@@ -53,18 +56,26 @@ _OTHER_COMPOUNDING = re.compile(
     r"semi.?annual|bond.equivalent|\bbey\b|\bsimple\b|(annual|quarter|month)(ly)?.comp|compound\w*\W+(ann|quar|mon)"
 )
 _OTHER_RATES = re.compile(r"\b(par|forward|fwd)( (yield|rate|swap|curve)|\))")
+
+
+class _ZeroRate(Number):
+    def _slip(self, value: float) -> str:
+        may_be_factor = 1 <= value < 1.1  # as they are today, and where rates are negative
+        return super()._slip(value) + may_be_factor * "; or if it is a discount factor, head its column so"
+
+
 _POINTS = Table(
     "",
     (
         Column("time", DateOrYears(""), TIME_HEADERS),
-        Column("zero rate", RATE, _RATE_HEADERS, required=False),
+        Column("zero rate", _ZeroRate(**vars(RATE)), _RATE_HEADERS, required=False),
         Column(
             "discount factor",
-            Number("", above=0, at_most=2),
+            Number("", above=0),
             _FACTOR_HEADERS,
             required=False,
             needs_header=True,
-            decimals_below=2,
+            decimals_below=_HIGHEST_FACTOR,
         ),
     ),
 )
@@ -134,11 +145,14 @@ class PastedPoints:
 class PastedCurve(PastedPoints):
     holds_discount_factors: bool = False
     lacks_header: bool = False
+    factors_beside: tuple[float | None, ...] = ()  # by point, if discount factors came with the rates
 
     def seen_from(self, today: dt.date | None = None) -> DiscountCurve:
         rates = {time: self._zero_rate(time, point) for time, point in self.by_time(today).items() if time > 0}
         if not self.holds_discount_factors:
             self._refuse_discount_factors(rates)
+            self._refuse_disagreement(today)
+        self._refuse_wild_forwards(rates)
         return DiscountCurve(tuple(rates), tuple(rates.values()))
 
     def _zero_rate(self, time: float, point: Point) -> float:
@@ -147,18 +161,41 @@ class PastedCurve(PastedPoints):
             raise DomainError(
                 f"{self.name} implies a zero rate of {rate:.4g} at {show(point.when)}, not {RATE.allowed}"
             )
+        if point.value > _HIGHEST_FACTOR:
+            raise DomainError(
+                f"{self.name}, row {point.row}: discount factor is {point.value:.6g}, above {_HIGHEST_FACTOR:g}; "
+                "if that is meant, give zero rates"
+            )
         return rate
 
     def _refuse_discount_factors(self, rates: dict[float, float]) -> None:
         values = list(rates.values())
         starts_near_one = len(values) > 1 and values[0] > 0.8
         milder_as_factors = values[0] > max(_HIGHEST_BARE_RATE, math.exp(-values[0] * min(rates)))
-        falls = all(early > late > 0 for early, late in pairwise(values))
+        falls = all(early >= late > 0 for early, late in pairwise(values))
         advice = f'{self.name} looks like discount factors: if so, head their column "discount factor"'
         if falls and starts_near_one:
             raise DomainError(advice)
-        if falls and milder_as_factors and self.lacks_header:
+        if milder_as_factors and self.lacks_header:
             raise DomainError(f'{advice}, and if not, "zero rate"')
+
+    def _refuse_disagreement(self, today: dt.date | None) -> None:
+        for (time, point), factor in zip(self.timed(today), self.factors_beside, strict=False):
+            implied = math.exp(-point.value * time)
+            if factor is not None and abs(implied - factor) > _FACTOR_SLACK:
+                raise DomainError(
+                    f"{self.name}, row {point.row}: a zero rate of {100 * point.value:.6g}% gives a discount factor of "
+                    f"{implied:.4g}, but the row has {factor:.4g}: check their units, or keep one of the two columns"
+                )
+
+    def _refuse_wild_forwards(self, rates: dict[float, float]) -> None:
+        for (start, early), (end, late) in pairwise(rates.items()):
+            forward = (late * end - early * start) / (end - start)
+            if end - start >= _SHORTEST_FORWARD and abs(forward) >= 1:
+                raise DomainError(
+                    f"{self.name} implies a forward rate of {forward:.0%} from {start:.4g} to {end:.4g} years: "
+                    "look for a typo there, and check that rates are decimals, such as 0.005 for 0.5%"
+                )
 
 
 class DatedCurveKind(Whole):
@@ -176,7 +213,10 @@ class DatedCurveKind(Whole):
         records = _POINTS.records(name, rows)
         if records.has("zero rate") or not records.has("discount factor"):
             _refuse_other_rates(name, [records.headings.get("zero rate", ""), *records.captions])
-            return replace(PastedCurve.from_records(name, records, "zero rate"), lacks_header=not records.headings)
+            curve = PastedCurve.from_records(name, records, "zero rate")
+            factors = dict(zip(records.row_numbers, records["discount factor"], strict=True))
+            beside = tuple(factors[point.row] for point in curve.points)
+            return replace(curve, lacks_header=not records.headings, factors_beside=beside)
         return replace(PastedCurve.from_records(name, records, "discount factor", 1.0), holds_discount_factors=True)
 
 
