@@ -162,3 +162,8 @@ def test_threads_neither_share_nor_change_the_evaluation_date():
 def test_loading_the_registry_leaves_quantlib_unloaded():
     code = "import sys, creditxl_udfs; creditxl_udfs.functions(); sys.exit('QuantLib' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+
+
+def test_a_coupon_of_one_is_explained_in_both_its_units():
+    reason = call("CDS_UPFRONT", "2024-03-20", "5Y", 0.008, 1, 0.4, 0.04).reason
+    assert reason.endswith('for 1bp type 0.0001 or "1bp"; for 1% type 0.01 or "1%"')

@@ -99,7 +99,7 @@ class Number(Element):
     def _slip(self, value: float) -> str:
         meant = {unit: value / PER_UNIT[unit] for unit in self.quoted_in}
         advice = [f'for {value:g}{u} type {v:.10g} or "{value:g}{u}"' for u, v in meant.items() if self.admits(v)]
-        return "".join(f"; {words}" for words in advice[:1])
+        return "".join(f"; {words}" for words in advice)
 
 
 class Years(Number):

@@ -44,7 +44,7 @@ _CALENDAR = Choice(
 TradeDate = Annotated[dt.date, Date("Trade date")]
 Maturity = Annotated[dt.date | float, _MATURITY]
 QuotedSpread = Annotated[CdsSpread, "Quoted (conventional) spread: 0.012 is 120 bp"]
-Coupon = Annotated[float, Number("Running coupon: 0.01 is 100 bp", at_least=0, below=1, quoted_in=("bp",))]
+Coupon = Annotated[float, Number("Running coupon: 0.01 is 100 bp", at_least=0, below=1, quoted_in=("bp", "%"))]
 Upfront = Annotated[
     float,
     Number("Clean upfront per unit, positive if the buyer pays: 0.05 is 5 points", above=-5, below=1, quoted_in=("%",)),
