@@ -130,6 +130,16 @@ def test_each_row_of_a_spoilt_date_is_reported():
     assert values(spill)["observations"] == 3 * 35
 
 
+@pytest.mark.parametrize("name", ["MU_RECOVERY_FITTED", "MU_ARRIVAL_FITTED"])
+def test_a_fitted_table_says_that_it_lacks_a_spoilt_date(name):
+    panel = [list(row) for row in EARLY]
+    panel[4][2] = "#N/A N/A"
+    _, *rows, (note, *rest) = call(name, panel, KNOWN)
+    assert [row[0] for row in rows] == [row[0] for row in EARLY[1::3] if row[0] != panel[4][0]]
+    assert note.startswith("rows dropped: 3; row 5: senior spread")
+    assert set(rest) == {""}
+
+
 def test_one_maturity_cannot_give_the_volatility():
     spill = call("MU_ARRIVAL_FIT", [HEADER, *EARLY[3::3]], KNOWN)
     assert "not pinned down: equity_variance" in values(spill)["status"]

@@ -20,7 +20,7 @@ from creditxl_udfs.cells import Spill
 from creditxl_udfs.kinds import Choice, Number
 from creditxl_udfs.madan_unal_arguments import CONCENTRATION
 from creditxl_udfs.madan_unal_reports import arrival_table, recovery_table
-from creditxl_udfs.pasted.dropped import dropped_rows
+from creditxl_udfs.pasted.dropped import dropped_note, dropped_rows
 from creditxl_udfs.readers.debt_panels import PANEL_HEADER, DebtPanel, PastedPanel
 from creditxl_udfs.readers.recovery_regimes import DatedRecovery, RecoveryFit, SwitchDates, on_dates
 from creditxl_udfs.registry import worksheet_function
@@ -185,4 +185,5 @@ def _by_maturity(label: str, panel: Panel) -> list[str]:
 
 def _chart(panel: PastedPanel, header: Sequence[str], *columns: Floats) -> Spill:
     values = np.column_stack(columns).tolist()
-    return [["date", *header], *([date, *row] for date, row in zip(panel.dates, values, strict=True))]
+    rows = [[date, *row] for date, row in zip(panel.dates, values, strict=True)]
+    return [["date", *header], *rows, *dropped_note(panel.dropped)]

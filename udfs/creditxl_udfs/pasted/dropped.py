@@ -20,6 +20,11 @@ def dropped_warning(dropped: Dropped) -> str:
     return f"rows dropped: {len(dropped)}"
 
 
+def dropped_note(dropped: Dropped) -> Spill:
+    """The one line that ends a table with gaps in it, or none. It holds no number for a chart or a sum to pick up."""
+    return [[f"{dropped_warning(dropped)}{first_reason(dropped)}"[:_LONGEST_REASON]]] if dropped else []
+
+
 def first_reason(dropped: Dropped) -> str:
-    """The end of a refusal for want of rows, or "" if none was dropped."""
+    """The end of a note or of a refusal for want of rows, or "" if none was dropped."""
     return "".join(f"; row {row}: {reason}" for row, reason in sorted(dropped)[:1])
