@@ -149,3 +149,23 @@ def test_the_surveys_table_of_risk_premia():
     prices = [0.9955, 0.9835, 0.9656, 0.9228, 0.8755, 0.9618, 0.8540, 0.7840, 0.5942, 0.5533]
     (premia,) = call("RISK_PREMIUM", probabilities, prices)
     assert [round(10_000 * premium) for premium in premia] == [45, 168, 356, 752, 1263, -195, -274, -204, 2058, 2294]
+
+
+@pytest.mark.parametrize("settlement", ["2025-03-20", "2025-03-21", "2025-04-03"])
+def test_the_trade_dates_curves_are_carried_forward_to_settlement(settlement):
+    today, maturity = "2025-03-20", "2029-08-15"
+    rates = call("ISDA_CURVE", today, [["1W", 0.06], ["1Y", 0.05], ["5Y", 0.03]], "SOFR")
+    credit = call("CDS_BOOTSTRAP", today, ["1Y", "3Y"], [0.01, 0.03], 0.4, rates)
+
+    def risky_zero(date):
+        return call("DISCOUNT_FACTOR", rates, date) * call("CDS_SURVIVAL", today, date, credit)
+
+    price = call("BOND_DIRTY_PRICE", 0, maturity, credit, 0, rates, None, None, settlement)
+    assert price == pytest.approx(risky_zero(maturity) / risky_zero(settlement), rel=1e-12)
+
+
+@pytest.mark.parametrize("settlement", ["2025-03-19", "2025-04-04"])
+def test_a_bootstrap_from_another_time_prices_no_bond(settlement):
+    credit = call("CDS_BOOTSTRAP", "2025-03-20", ["1Y", "3Y"], [0.01, 0.03], 0.4, 0.03)
+    error = call("BOND_CLEAN_PRICE", 0.05, "2029-08-15", credit, 0.4, 0.03, None, None, settlement)
+    assert f"survival_curve is dated 2025-03-20, but settlement is {settlement}" in error.reason

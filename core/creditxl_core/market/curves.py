@@ -51,6 +51,13 @@ class DiscountCurve:
     def forward_rate(self, start: ArrayLike, end: ArrayLike) -> Floats:
         return (self.log_discount(start) - self.log_discount(end)) / (as_floats(end) - as_floats(start))
 
+    def forward_from(self, start: float) -> Self:
+        """The curve of forward discount factors, with time counted from `start`."""
+        if start == 0:
+            return self
+        ends = as_floats([time for time in self.times if time > start] or [start + 1])
+        return self.from_zero_rates(ends - start, self.forward_rate(start, ends))
+
     def _knots(self) -> tuple[Floats, Floats]:
         knots = np.array((0.0, *self.times))
         return knots, -knots * (0.0, *self.zero_rates)

@@ -53,6 +53,11 @@ class SurvivalCurve:
         """The hazard rate just before `time`."""
         return as_floats(np.take(self.hazards, np.searchsorted(self.times[:-1], as_floats(time))))
 
+    def forward_from(self, start: float) -> Self:
+        """The curve given survival to `start`, with time counted from then."""
+        ends = as_floats([time for time in self.times if time > start] or [start + 1])
+        return self.from_hazards(ends - start, self.hazard(ends))
+
 
 def _spans(times: ArrayLike, values: ArrayLike) -> Floats:
     spans = np.diff(as_floats(times), prepend=0.0)

@@ -163,7 +163,7 @@ def fhrt_bond_clean_price(
 ) -> float:
     """Price of a bank's fixed-coupon bond under its spread process, per unit of face, without accrued interest."""
     flows = bond_flows(coupon, maturity, frequency, settlement, day_count)
-    return dirty_price(_model(curve.seen_from(settlement), rate_params, spread_params, step), flows) - flows.accrued
+    return dirty_price(_model(curve.at_settlement(settlement), rate_params, spread_params, step), flows) - flows.accrued
 
 
 @worksheet_function(example=(0.06, 4.75, 0.06, PAPER_RATES, CHASE), max_cells=_MOST_BONDS)
@@ -180,7 +180,7 @@ def fhrt_bond_dirty_price(
 ) -> float:
     """Price of a bank's fixed-coupon bond under its spread process, per unit of face, with accrued interest."""
     flows = bond_flows(coupon, maturity, frequency, settlement, day_count)
-    return dirty_price(_model(curve.seen_from(settlement), rate_params, spread_params, step), flows)
+    return dirty_price(_model(curve.at_settlement(settlement), rate_params, spread_params, step), flows)
 
 
 @worksheet_function(example=(_BONDS, "1999-09-30", 0.064, PAPER_RATES), costly=True)
@@ -206,7 +206,7 @@ def fhrt_bond_fit(
     require(len(quotes) <= _MOST_FITTED_BONDS, f"bonds has {len(quotes):,} to fit; the limit is {_MOST_FITTED_BONDS}")
     spread = FittedSpread(**{**dict.fromkeys(COEFFICIENTS, 0.0), **start})
     step = chosen_step(step, rate_params=rate_params.step, **{"the values in start": spread.step})
-    model = _model(curve.seen_from(settlement), rate_params, spread, step)
+    model = _model(curve.at_settlement(settlement), rate_params, spread, step)
     held = _FIRST_TO_FIT[len(quotes) :] if free is None else ()
     values = {name: start[name] for name in COEFFICIENTS if name in start}
     if "alpha2" in held:  # any other value would put a floor under the spread
@@ -245,5 +245,5 @@ def fhrt_bond_residuals(
 ) -> Spill:
     """Each bond's market and model price and z-spread, in order of maturity. The residual is model ÷ market − 1."""
     pasted = bank_bonds(bonds, settlement, price_type, bank, frequency, day_count)
-    model = _model(curve.seen_from(settlement), rate_params, spread_params, step)
+    model = _model(curve.at_settlement(settlement), rate_params, spread_params, step)
     return error_table(model, pasted)

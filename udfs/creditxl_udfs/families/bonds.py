@@ -70,7 +70,7 @@ def bond_dirty_price(
     """Price of a risky fixed-coupon bond on a survival curve, per unit of face, with accrued interest."""
     flows = bond_flows(coupon, maturity, frequency, settlement, day_count)
     return bonds_risky.dirty_price(
-        flows, survival_curve.seen_from(settlement), recovery, curve.seen_from(settlement), recovery_rule
+        flows, survival_curve.at_settlement(settlement), recovery, curve.at_settlement(settlement), recovery_rule
     )
 
 
@@ -132,7 +132,7 @@ def bond_z_spread(
     """Spread over the riskless zero rates, continuously compounded, that discounts a bond to its clean price."""
     flows = bond_flows(coupon, maturity, frequency, settlement, day_count)
     refuse_price_per_100(price, flows)
-    return bonds.z_spread(flows, price, curve.seen_from(settlement))
+    return bonds.z_spread(flows, price, curve.at_settlement(settlement))
 
 
 @worksheet_function(example=(0.97, 0.05, 4.75, 0.4, 0.03), costly=True, max_cells=10_000)
@@ -153,7 +153,7 @@ def bond_implied_hazard(
     """
     flows = bond_flows(coupon, maturity, frequency, settlement, day_count)
     refuse_price_per_100(price, flows)
-    return bonds_risky.implied_hazard(flows, price, recovery, curve.seen_from(settlement), recovery_rule)
+    return bonds_risky.implied_hazard(flows, price, recovery, curve.at_settlement(settlement), recovery_rule)
 
 
 @worksheet_function(example=(5, _SURVIVAL, 0.4, 0.03), max_cells=_MAX_BONDS)

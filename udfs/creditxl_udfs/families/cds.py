@@ -2,7 +2,6 @@
 
 import datetime as dt
 import sys
-from dataclasses import replace
 from typing import Annotated, Any
 
 from creditxl_core.errors import DomainError
@@ -10,29 +9,16 @@ from creditxl_core.market import cds
 from creditxl_core.market.cds_bootstrap import bootstrap
 from creditxl_core.market.cds_contract import MAX_YEARS, Contract
 from creditxl_core.market.cds_engine import Legs, Pricer
-from creditxl_core.market.isda_dates import DAYS_A_YEAR, Calendar, years_between
+from creditxl_core.market.isda_dates import Calendar, years_between
 from creditxl_udfs.arguments import CDS_SPREAD, CdsSpread, PartialRecovery
-from creditxl_udfs.cells import Rows, Spill, is_blank, require
+from creditxl_udfs.cells import Spill, require
 from creditxl_udfs.kinds import Choice, Date, DateOrYears, Number, Years
 from creditxl_udfs.ranges import Series, aligned
 from creditxl_udfs.readers.curves import DatedCurve, PastedCurve
-from creditxl_udfs.readers.survival_curves import DatedSurvivalKind, PastedSurvival
+from creditxl_udfs.readers.survival_curves import BOOTSTRAP_HEADER, DatedSurvivalKind, PastedSurvival
 from creditxl_udfs.registry import worksheet_function
-from creditxl_udfs.typed_dates import read_date
 
 _MAX_CONTRACTS = 20_000
-_BOOTSTRAP_HEADER = ["tenor", "maturity", "time", "survival", "hazard", "repriced spread"]
-
-
-class _TradedSurvival(DatedSurvivalKind):
-    """A survival curve that, if CDS_BOOTSTRAP spilled it, knows its trade date and so cannot be used on another."""
-
-    def read(self, name: str, rows: Rows) -> Any:
-        survival = super().read(name, rows)
-        if list(rows[0][:4]) != _BOOTSTRAP_HEADER[:4] or is_blank(rows[1][1]) or not isinstance(rows[1][2], float):
-            return survival
-        return replace(survival, valuation_date=read_date(rows[1][1]) - dt.timedelta(round(rows[1][2] * DAYS_A_YEAR)))
-
 
 _MATURITY = DateOrYears('Maturity date, or a standard tenor such as "5Y"', Years("", at_least=0, at_most=MAX_YEARS))
 _CALENDAR = Choice(
@@ -55,7 +41,7 @@ Notional = Annotated[
 Holidays = Annotated[Calendar, _CALENDAR]
 TradedSurvival = Annotated[
     PastedSurvival,
-    _TradedSurvival("CDS_BOOTSTRAP's table, rows of time (or date) and survival, or one flat hazard rate"),
+    DatedSurvivalKind("CDS_BOOTSTRAP's table, rows of time (or date) and survival, or one flat hazard rate"),
 ]
 
 _WEEKENDS = Calendar.WEEKENDS
@@ -216,7 +202,7 @@ def cds_bootstrap(
 ) -> Spill:
     """Survival and piecewise-flat hazards that reprice a CDS curve's par spreads. It feeds any survival_curve."""
     quotes = zip(*aligned(tenors=tenors, spreads=spreads), strict=True)
-    table: Spill = [list(_BOOTSTRAP_HEADER)]
+    table: Spill = [list(BOOTSTRAP_HEADER)]
     for pillar in bootstrap(trade_date, quotes, recovery, curve.seen_from(trade_date), calendar):
         if pillar.survival < sys.float_info.min:
             raise DomainError(f"survival to {pillar.label} is too small to show: drop that tenor")

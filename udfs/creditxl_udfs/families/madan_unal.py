@@ -141,7 +141,7 @@ def mu_bond_clean_price(
     """Clean price of a coupon bond, per unit of face, in Madan and Unal's 1996 model: each payment is a MU_BOND."""
     flows = bond_flows(coupon, maturity, frequency, settlement, day_count)
     logs = model.log_survival(equity / threshold, c, equity_vol, flows.times, method)
-    riskless = curve.seen_from(settlement).discount(flows.times)
+    riskless = curve.at_settlement(settlement).discount(flows.times)
     return flows.value(riskless * np.exp(model.log_forward_price(logs, recovery))) - flows.accrued
 
 

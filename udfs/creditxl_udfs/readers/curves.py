@@ -17,6 +17,7 @@ from creditxl_udfs.pasted.tidying import tidied
 from creditxl_udfs.tables import Column, Records, Table
 
 DAYS_A_YEAR = 365.0
+_LONGEST_SETTLEMENT = 14  # days after the trade, holidays included; beyond it a curve is stale
 _HIGHEST_BARE_RATE = 0.25  # above it, a number with no header may well be a discount factor
 _HIGHEST_FACTOR = 2.0  # with no rate beside it to vouch for it, more is a percentage or a typo
 _FACTOR_SLACK = 0.005  # between a factor and its rate: rounding, day counts and compounding leave less
@@ -130,6 +131,17 @@ class PastedPoints:
             raise DomainError(f"{self.name} ends at {last:.4g} years: its first column must hold the times")
         return dict(sorted(points.items()))
 
+    def years_to(self, settlement: dt.date | None) -> float:
+        """From the valuation date to a bond's settlement, or 0 if either is unknown."""
+        if not (settlement and self.valuation_date):
+            return 0.0
+        if not 0 <= (days := (settlement - self.valuation_date).days) <= _LONGEST_SETTLEMENT:
+            raise DomainError(
+                f"{self.name} is dated {self.valuation_date}, but settlement is {settlement}: "
+                f"it must be that day or up to {_LONGEST_SETTLEMENT} days later"
+            )
+        return days / DAYS_A_YEAR
+
     def _years(self, when: dt.date | float, today: dt.date | None) -> float:
         if not isinstance(when, dt.date):
             return when
@@ -154,6 +166,9 @@ class PastedCurve(PastedPoints):
             self._refuse_disagreement(today)
         self._refuse_wild_forwards(rates)
         return DiscountCurve(tuple(rates), tuple(rates.values()))
+
+    def at_settlement(self, settlement: dt.date | None) -> DiscountCurve:
+        return self.seen_from(self.valuation_date or settlement).forward_from(self.years_to(settlement))
 
     def _zero_rate(self, time: float, point: Point) -> float:
         rate = -math.log(point.value) / time if self.holds_discount_factors else point.value

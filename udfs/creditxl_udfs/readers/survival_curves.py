@@ -9,7 +9,7 @@ from typing import Annotated, Any
 from creditxl_core.errors import DomainError
 from creditxl_core.market.survival import SurvivalCurve
 from creditxl_udfs.arguments import HAZARD
-from creditxl_udfs.cells import Rows, UnreadableError, located, show, word
+from creditxl_udfs.cells import Rows, UnreadableError, is_blank, located, show, word
 from creditxl_udfs.kinds import DateOrYears, Number, Whole
 from creditxl_udfs.pasted.headings import (
     UP_TO_ONE,
@@ -21,9 +21,11 @@ from creditxl_udfs.pasted.layout import (
     filled_cells,
 )
 from creditxl_udfs.pasted.tidying import tidied
-from creditxl_udfs.readers.curves import TIME_HEADERS, PastedPoints, Point
+from creditxl_udfs.readers.curves import DAYS_A_YEAR, TIME_HEADERS, PastedPoints, Point
 from creditxl_udfs.tables import Column, Table
+from creditxl_udfs.typed_dates import read_date
 
+BOOTSTRAP_HEADER = ("tenor", "maturity", "time", "survival", "hazard", "repriced spread")
 _EVEN_ODDS = 0.5  # an unlabelled hazard is taken to lie below this, and a first survival probability above
 _ROUNDING = 1e-12  # a model's flat stretch may wobble by this much
 _HAZARD_LABELS = frozenset(map(word, ("hazard", "hazard rate", "flat hazard", "intensity")))
@@ -82,6 +84,9 @@ class PastedSurvival(PastedPoints):
             previous = point
         return SurvivalCurve.from_log_survival(list(logs), list(logs.values()))
 
+    def at_settlement(self, settlement: dt.date | None) -> SurvivalCurve:
+        return self.seen_from(self.valuation_date or settlement).forward_from(self.years_to(settlement))
+
     def _wrong_way(self, earlier: Point, later: Point) -> DomainError:
         move = "cumulative default probability falls" if self.holds_default_probabilities else "survival rises"
         return DomainError(
@@ -118,12 +123,20 @@ class DatedSurvivalKind(Whole):
             return replace(defaults, holds_default_probabilities=True)
         _refuse_period_probabilities(name, _SURVIVAL, cells)
         survivals = PastedSurvival.from_records(name, records, _SURVIVAL.name, 1.0)
-        return replace(survivals, has_header=bool(records.headings))
+        today = _bootstrap_date(rows) or survivals.valuation_date
+        return replace(survivals, has_header=bool(records.headings), valuation_date=today)
 
 
 class SurvivalKind(DatedSurvivalKind):
     def read(self, name: str, rows: Rows) -> SurvivalCurve:
         return super().read(name, rows).seen_from()
+
+
+def _bootstrap_date(rows: Rows) -> dt.date | None:
+    """The trade date of a table that CDS_BOOTSTRAP spilled, which gives each maturity's date and time."""
+    if tuple(rows[0][:4]) != BOOTSTRAP_HEADER[:4] or is_blank(rows[1][1]) or not isinstance(rows[1][2], float):
+        return None
+    return read_date(rows[1][1]) - dt.timedelta(round(rows[1][2] * DAYS_A_YEAR))
 
 
 def _refuse_period_probabilities(name: str, column: Column, cells: list[Any]) -> None:
