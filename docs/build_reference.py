@@ -67,9 +67,9 @@ Each function links to its arguments and to an example that you can paste. Input
 also be a range of them, unless the function gives a table. See the [rules for cells](cells.md) and
 [for tables](tables.md).
 
-The examples are illustrative, except that `rate_params` and `spread_params` are Fan, Haubrich, Ritchken and Thomson's
-estimates. They use English separators: in `{1,2;3,4}` a comma divides columns and a semicolon rows. A result is shown
-to six digits, and a table to four, with a number below 1e-9 as 0."""
+The examples are illustrative, except that most `rate_params` and `spread_params` are Fan, Haubrich, Ritchken and
+Thomson's estimates. They use English separators: in `{1,2;3,4}` a comma divides columns and a semicolon rows. A result
+is shown to six digits, and a table to four, with a number below 1e-9 as 0."""
 
 
 def pages() -> dict[Path, str]:

@@ -225,7 +225,7 @@ def swaption_fit(
     )
 
 
-@worksheet_function(example=(_ILLUSTRATIVE_GRID, "black", 0.06, PAPER_RATES), costly=True)
+@worksheet_function(example=(_ILLUSTRATIVE_GRID, "black", 0.06, [[0.06, 0.8, 0.006, -0.009, 0.009]]), costly=True)
 def swaption_residuals(
     quotes: Quotes,
     vol_type: QuotedAs,

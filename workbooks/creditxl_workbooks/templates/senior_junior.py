@@ -31,6 +31,7 @@ DATES = 500
 MATURITIES = 8
 PANEL_ROWS = 2_000
 CHARTED_DATES = 100
+_BY_DATE = DATES + 2  # with a header, and a note if rows were dropped
 REGIMES = 4
 LISTED_DROPS = 30
 
@@ -101,7 +102,7 @@ def _first_stage(sheet: Sheet) -> Result:
     sheet.inputs("B9", "Settings", settings, width=5)
     arguments = ("panel", "held_concentration", "switches")
     fit = book.call("recovery_fit", "MU_RECOVERY_FIT", *arguments, rows=_FIT_ROWS, columns=3, may_cut=True)
-    fitted = book.call("recovery_fitted", "MU_RECOVERY_FITTED", "panel", fit, rows=DATES + 1, columns=MATURITIES + 5)
+    fitted = book.call("recovery_fitted", "MU_RECOVERY_FITTED", "panel", fit, rows=_BY_DATE, columns=MATURITIES + 5)
     maturities = f"(COUNT({fitted.area.row(1)})-5)"
     places = ["1", f"1+{_charted(maturities)}", *(f"{maturities}+{n}" for n in range(2, 6))]
     header, points = _thinned(book, fitted, places)
@@ -172,7 +173,7 @@ def _second_stage(sheet: Sheet, first: Result) -> Result:
     sheet.note("H12:M12", "Dates from which c and γ change; or auto, to follow recovery; or none.")
     arguments = ("panel", first, "seniority", "instruments", "switch_dates")
     fit = book.call("arrival_fit", "MU_ARRIVAL_FIT", *arguments, rows=_FIT_ROWS, columns=3, may_cut=True)
-    fitted = book.call("arrival_fitted", "MU_ARRIVAL_FITTED", *arguments, rows=DATES + 1, columns=2 * MATURITIES + 1)
+    fitted = book.call("arrival_fitted", "MU_ARRIVAL_FITTED", *arguments, rows=_BY_DATE, columns=2 * MATURITIES + 1)
     maturities = f"(COUNT({fitted.area.row(1)})-1)/2"
     header, points = _thinned(
         book, fitted, ["1", f"1+{_charted(maturities)}", f"1+{maturities}+{_charted(maturities)}"]
