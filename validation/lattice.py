@@ -1,7 +1,7 @@
 """Le's lattice beside the closed forms, QuantLib and finer lattices, over everything its arguments accept."""
 
 import math
-from itertools import chain
+from itertools import chain, pairwise
 
 import numpy as np
 from scipy import stats
@@ -12,6 +12,7 @@ from creditxl_core.equity.cev import JumpToDefaultCev
 from creditxl_core.equity.cev_options import option_price
 from creditxl_core.equity.lattice import Lattice, Premium, Resolution
 from creditxl_core.equity.lattice_model import Dividends, LatticeFirm, PowerHazard
+from creditxl_core.equity.lattice_nodes import ShareAxis
 from creditxl_core.market.cds_legs import cds_legs
 from harness import Between, cell, measure, sweep
 from udfs.test_lattice_functions import cir_transform, quantlib_american
@@ -48,6 +49,8 @@ GENERAL = {
     "hazard": [(0, 0), (0.03, 0.5), (0.01, 3), (0.03, 1, 5, -0.2)],
     "strike": Between(0.6, 1.6),
 }
+# Many large dividends on a share that is likely to come near 0, where they are cut.
+PAYING = GENERAL | {"volatility": Between(0.3, 2), "maturity": Between(3, 30, log=True), "cash": Between(0.01, 0.1)}
 
 
 def _net_of_yield(payout, rate, **firm):
@@ -117,20 +120,28 @@ def _translated(debt, asset_vol, maturity):
     )
 
 
+def _finer(value, firm, maturity):
+    """From lattices that the product does not use: of 9,600 steps or more, and finer still if those leave any doubt."""
+    steps = 3 * max(ShareAxis(firm).fewest_steps(maturity), 100) // 2
+    values = [value(Lattice(firm, maturity, Resolution(steps, split)))[0] for split in (4, 16, 64)]
+    earlier, estimate = (lattice_prices.extrapolate(*pair) for pair in pairwise(values))
+    if abs(estimate - earlier) < TOLERANCE / 2:
+        return estimate
+    return lattice_prices.extrapolate(values[-1], value(Lattice(firm, maturity, Resolution(steps, 256)))[0])
+
+
 def _general(claim, volatility, beta, b, c, rate, maturity, cash, debt, hazard, strike):
-    """Lattices of 2,400 and 9,600 steps, none of which the product uses."""
     times = tuple(np.arange(0.1, maturity, 0.5).tolist())
     paid, sigma = Dividends(0.0, times, (cash,) * len(times)), volatility / (1 + debt) ** (1 - beta)
     firm = LatticeFirm(1, sigma, beta, b, c, rate, paid, None, debt, PowerHazard(*hazard))
-    lattices = (Lattice(firm, maturity, Resolution(150, split)) for split in (16, 64))
     if claim == "protection":
         ours = lattice_prices.cds_legs(firm, maturity, 0.4, 1, Premium.ACCRUED).protection
-        return ours - lattice_prices.extrapolate(*(each.cds_legs(0.4, 1, Premium.ACCRUED)[0] for each in lattices))
+        return ours - _finer(lambda lattice: lattice.cds_legs(0.4, 1, Premium.ACCRUED), firm, maturity)
     if claim == "survival":
-        return lattice_prices.survival(firm, maturity) - lattice_prices.extrapolate(*map(Lattice.survival, lattices))
+        return lattice_prices.survival(firm, maturity) - _finer(Lattice.survival, firm, maturity)
     ours = lattice_prices.option(firm, strike, maturity, is_call=claim == "call", american=True)
     terms = np.array([strike]), np.array([1.0 if claim == "call" else -1.0])
-    finer = lattice_prices.extrapolate(*(each.options(*terms, american=True) for each in lattices))
+    finer = _finer(lambda lattice: lattice.options(*terms, american=True), firm, maturity)
     return (ours - finer) / (1 if claim == "call" else max(strike, 1))
 
 
@@ -168,8 +179,9 @@ def run(effort):
     cases = sweep(15 * effort, 7, rate=Between(0, 0.3), maturity=Between(0.1, 30, log=True), **cir)
     yield measure("`LATTICE_BOND`, CIR rates", "Cox, Ingersoll and Ross's formula", cases, _cir_bond, TOLERANCE)
     assets = {"debt": Between(0.01, 50, log=True), "asset_vol": Between(0.01, 2, log=True)}
-    cases = sweep(40 * effort, 8, **assets, maturity=Between(0.01, 30, log=True))
+    cases = sweep(45 * effort, 8, **assets, maturity=Between(0.01, 30, log=True))
+    cases = (case for case in cases if case["asset_vol"] * (1 + case["debt"]) < 10)  # the share's accepted volatility
     yield measure("`LATTICE_SURVIVAL` with `debt`", "First passage of a lognormal", cases, _translated, TOLERANCE)
-    cases = sweep(30 * effort, 9, **GENERAL)
+    cases = chain(sweep(30 * effort, 9, **GENERAL), sweep(10 * effort, 10, **PAYING))
     model = "The lattice with cash dividends, `debt`, a power hazard and a moving loss"
     yield measure(model, "Finer lattices", cases, _general, TOLERANCE)

@@ -88,6 +88,23 @@ def test_a_value_that_has_not_settled_is_refused(monkeypatch):
         lattice_prices.survival(TYPICAL, 5.0)
 
 
+def indebted_payer(sigma, beta, b, rate, cash, count, hazard):
+    dividends = Dividends(0.0, tuple((0.1 + np.arange(count) / 2).tolist()), (cash,) * count)
+    return LatticeFirm(1.0, sigma / 6 ** (1 - beta), beta, b, 0.0, rate, dividends, None, 5.0, hazard)
+
+
+def test_lattices_that_step_over_the_dividends_cut_still_tend_to_the_limit():
+    """The limit is that of 19,200 and 76,800 steps, as in the next test."""
+    firm, call = indebted_payer(1.3, 0.92, 0.02, 0.022, 0.04, 17, PowerHazard(0.03, 0.5)), np.array([[0.625], [1.0]])
+    prices = (Lattice(firm, 8.35, Resolution(100, split)).options(*call, american=True) for split in (4, 16))
+    assert lattice_prices.extrapolate(*prices) == pytest.approx(0.734427, abs=1e-5)
+
+
+def test_heavy_dividends_near_zero_are_not_settled_on_coarse_lattices():
+    firm = indebted_payer(0.715, 0.73, 0.0, 0.0, 0.073, 28, PowerHazard(0.01, 3))
+    assert lattice_prices.survival(firm, 13.75) == pytest.approx(0.117934, abs=lattice_prices.TOLERANCE)
+
+
 def finely_priced_chain(firm, dividends, american=True):
     grid = np.meshgrid([0.25, 0.75, 2.0], firm.spot * np.linspace(0.7, 1.3, 5), [True, False])
     maturities, strikes, is_call = (axis.ravel() for axis in grid)

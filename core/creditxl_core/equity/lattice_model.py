@@ -107,4 +107,19 @@ class LatticeFirm:
 
 
 def ex_dividend(share: Floats, amount: float) -> Floats:
-    return np.maximum(share - amount, (1 - LARGEST_PAYOUT) * share)
+    """The price that each of the ascending nodes `share` drops to.
+
+    The payout has a kink where its cap starts to bind. Lattices whose nodes step over it would agree on a wrong limit,
+    so what a straight line across that cell misses, a triangle, is shared between the cell's two nodes.
+    """
+    prices, kink = np.maximum(share - amount, (1 - LARGEST_PAYOUT) * share), amount / LARGEST_PAYOUT
+    if not share[0] < kink < share[-1]:
+        return prices
+    above = share.searchsorted(kink)
+    width = share[above] - share[above - 1]
+    place = (kink - share[above - 1]) / width
+    missed = LARGEST_PAYOUT * width * place * (1 - place) / 2
+    cell = slice(above - 1, above + 1)
+    # On very uneven nodes the lower one could be sent to 0, or past the node below it.
+    prices[cell] -= np.minimum(missed * np.array((2 - place, 1 + place)) / 3, prices[cell] / 2)
+    return np.maximum.accumulate(prices)

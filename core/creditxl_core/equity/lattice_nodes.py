@@ -17,6 +17,9 @@ _BRIEF = 1e-6  # of the maturity
 _FEWEST_GAPS = 1.5
 _LARGEST_MOVE = 0.5  # standard deviation of a step's return; beyond it the error is not yet in proportion to the step
 _MAX_NODES = 20_000
+_HEAVY_PAYOUT = 0.5  # of today's price, in all the cash dividends together
+_NEAR_ZERO = 2.0  # standard deviations
+_STEPS_TO_SEE_PAYOUT = 400
 
 
 def spacing(step: float) -> float:
@@ -66,9 +69,16 @@ class ShareAxis:
         return -self._zero / round(count) if _FEWEST_GAPS < count < _MAX_NODES else gap
 
     def fewest_steps(self, maturity: float) -> int:
-        """Enough that 0 is far enough away to be `aligned` with, and that one step's move is moderate."""
+        """Enough that 0 is far enough away to be `aligned` with, and that one step's move is moderate.
+
+        Heavy dividends carry the share below the lowest nodes of coarse lattices, which then agree on a wrong limit.
+        """
         to_align = (_FEWEST_GAPS * spacing(maturity) / self._zero) ** 2
-        return math.floor(max(to_align, maturity * (self._scale / _LARGEST_MOVE) ** 2)) + 1
+        fewest = math.floor(max(to_align, maturity * (self._scale / _LARGEST_MOVE) ** 2)) + 1
+        paid = sum(self._firm.dividends.cash_by(maturity).values())
+        if paid > _HEAVY_PAYOUT * self._firm.spot and -self._zero < _NEAR_ZERO * math.sqrt(maturity):
+            return max(fewest, _STEPS_TO_SEE_PAYOUT)
+        return fewest
 
     def nodes(self, rates: Floats, maturity: float, gap: float) -> tuple[Floats, bool]:
         """Share prices with today's among them, after a first node at 0, and whether diffusion can reach that node."""
