@@ -40,7 +40,7 @@ def finer_and_wider(model, terms, layout):
 
 
 def price_at_a_certain_rate(model, terms, coupon):
-    """Step by step on a line of spreads, between which the value is linear. The curve must be flat."""
+    """Step by step on a line of spreads, between which the value is linear."""
     prices = (_on_a_line(model, terms, coupon, 2**power + 1) for power in range(10, 19))
     for earlier, estimate in pairwise(fine + (fine - coarse) / 3 for coarse, fine in pairwise(prices)):
         if abs(estimate - earlier) < _SETTLED:
@@ -59,11 +59,12 @@ def _on_a_line(model, terms, coupon, nodes):
         beyond = np.pad(values, (0, nodes - 1), "edge")
         return np.interp(spread.alpha1 * excess, excess, signal.fftconvolve(beyond, weights[::-1], "valid"))
 
-    discount = float(model.curve.discount(step))
-    payment = coupon * schedule.period + terms.floating * (discount**-per_period - 1)
+    zeros = model.curve.discount(step * np.arange(schedule.steps + 1))
+    resets = zeros[::per_period]
+    payments = coupon * schedule.period + terms.floating * (resets[:-1] / resets[1:] - 1)
     straight, put = np.ones(nodes), np.zeros(nodes)
     for now, floor in reversed(list(enumerate(spread.floors(schedule.steps - 1)))):
-        loss = step * (floor + excess)
+        loss, discount, payment = step * (floor + excess), zeros[now + 1] / zeros[now], payments[now // per_period]
         straight = discount * np.exp(-loss) * (mean(straight) + payment * ((now + 1) % per_period == 0))
         put = discount * np.exp(-loss / (1 - terms.recovery)) * mean(put)
         if now in puts:

@@ -69,27 +69,40 @@ def _yields_reprice(coupon, maturity, frequency, price, rates, hazards):
         yield float(mp.fdot(amounts, [mp.exp(-exponent) for exponent in exponents]) / (price + accrued) - 1)
 
 
-def _lowest_hazard(coupon, maturity, frequency, recovery, rule, hazard, rates, hazards):
+def _flat_hazard_prices(levels, coupon, maturity, frequency, recovery, rule, rates):
+    times, amounts, _ = _flows(coupon, maturity, frequency)
+    edges = np.unique(np.minimum([0, *rates.times, maturity], maturity))
+    survival, decay = -np.outer(levels, times), np.add.outer(levels, rates.at(edges[1:]))
+    at_edges = np.exp(-np.outer(levels, edges[:-1]) - rates.integral(edges[:-1]))
+    at_default = levels * np.sum(at_edges * -np.expm1(-decay * np.diff(edges)) / decay, axis=1)
+    kept = {
+        "face": np.exp(survival),
+        "Treasury": recovery + (1 - recovery) * np.exp(survival),
+        "market value": np.exp((1 - recovery) * survival),
+    }[rule]
+    return kept @ (amounts * np.exp(-rates.integral(times))) + (rule == "face") * recovery * at_default
+
+
+def _is_a_price(price, coupon, maturity, frequency, **_):
+    """Whether a clean price is accepted: one far above par and the payments is taken for a price per 100."""
+    return 0 < price < min(max(1.5, 1.15 * _flows(coupon, maturity, frequency)[1].sum()), 5)
+
+
+def _priced_bonds(count, seed):
+    for case in _bonds(count, seed, **_DEFAULTS, hazard=Between(1e-5, 1000, log=True)):
+        del case["hazards"]
+        dirty = _flat_hazard_prices(np.array([case.pop("hazard")]), **case).item()
+        price = dirty - _flows(case["coupon"], case["maturity"], case["frequency"])[2]
+        if _is_a_price(price, **case):
+            yield case | {"price": price, "dirty": dirty}
+
+
+def _lowest_hazard(price, dirty, coupon, maturity, frequency, recovery, rule, rates):
     """The hazard found must give the price, and the price must not be passed at any of 300 lower ones."""
-
-    def prices(levels):
-        edges = np.unique(np.minimum([0, *rates.times, maturity], maturity))
-        survival, decay = -np.outer(levels, times), np.add.outer(levels, rates.at(edges[1:]))
-        at_edges = np.exp(-np.outer(levels, edges[:-1]) - rates.integral(edges[:-1]))
-        at_default = levels * np.sum(at_edges * -np.expm1(-decay * np.diff(edges)) / decay, axis=1)
-        kept = {
-            "face": np.exp(survival),
-            "Treasury": recovery + (1 - recovery) * np.exp(survival),
-            "market value": np.exp((1 - recovery) * survival),
-        }[rule]
-        return kept @ (amounts * np.exp(-rates.integral(times))) + (rule == "face") * recovery * at_default
-
-    times, amounts, accrued = _flows(coupon, maturity, frequency)
-    dirty = prices(np.array([hazard])).item()
-    found = cell(
-        "BOND_IMPLIED_HAZARD", dirty - accrued, coupon, maturity, recovery, rates.zero_table(), rule, frequency
-    )
-    gaps = prices(found * np.array([0, *np.geomspace(1e-6, 1, 300)])) / dirty - 1
+    found = cell("BOND_IMPLIED_HAZARD", price, coupon, maturity, recovery, rates.zero_table(), rule, frequency)
+    levels = found * np.array([0, *np.geomspace(1e-6, 1, 300)])
+    with np.errstate(over="ignore"):
+        gaps = _flat_hazard_prices(levels, coupon, maturity, frequency, recovery, rule, rates) / dirty - 1
     return gaps[-1], max(min(gaps.max(), -gaps.min()), 0)
 
 
@@ -126,9 +139,10 @@ def run(effort):
     )
     yield measure("`BOND_ACCRUED`, `BOND_YIELD`, `BOND_Z_SPREAD`", "QuantLib's bonds", dated, _beside_quantlib, 1e-12)
     bonds, model = _bonds(200 * effort, 2, price=Between(1e-8, 4.99, log=True)), "`BOND_YIELD`, `BOND_Z_SPREAD`"
+    bonds = (bond for bond in bonds if _is_a_price(**bond))
     yield measure(model, "The price, given back", bonds, _yields_reprice, 1e-11, "relative")
     yield measure("`BOND_DIRTY_PRICE`", "Quadrature", _bonds(300 * effort, 3, **_DEFAULTS), _price, 1e-13, "relative")
-    bonds = _bonds(300 * effort, 4, **_DEFAULTS, hazard=Between(1e-5, 1000, log=True))
+    bonds = _priced_bonds(340 * effort, 4)
     scan = "The price, given back, and by no lower hazard"
     yield measure("`BOND_IMPLIED_HAZARD`", scan, bonds, _lowest_hazard, 1e-11, "relative")
     bonds = _bonds(200 * effort, 5, accrued=[False, True])

@@ -1,7 +1,9 @@
 """The jump-to-default CEV model's closed forms, over everything their arguments accept."""
 
 import math
+from itertools import filterfalse
 
+import mpmath as mp
 import numpy as np
 
 from core.test_cev import exact_log_survival
@@ -42,6 +44,25 @@ def _survival(maturity, **firm):
     exact = exact_log_survival(JumpToDefaultCev(1, *firm.values()), maturity, digits=120)
     survival, default = (cell(name, 1, *firm.values(), maturity) for name in ("CEV_SURVIVAL", "CEV_PD"))
     return relative(survival, math.exp(exact)), relative(default, -math.expm1(exact), 1e-50)
+
+
+def _survival_by_quadrature(maturity, spot, volatility, beta, b, c, rate):
+    """Kummer's integral, e^(−bT)·E[(1 − G/z)₊^(c/β)] for a gamma variable G, reaches where no series does."""
+    ours = cell("CEV_SURVIVAL", spot, volatility * spot**beta, beta, b, c, rate, maturity)
+    with mp.workdps(30):
+        decay = 2 * beta * (mp.mpf(rate) + b)
+        variance = mp.mpf(volatility) ** 2 * (-mp.expm1(-decay * maturity) / decay if decay else maturity)
+        shape, power, z = 0.5 / mp.mpf(beta), mp.mpf(c) / beta, 0.5 / mp.mpf(beta) ** 2 / variance
+
+        def log_integrand(u):
+            return (shape - 1) * mp.log(u) - u + power * mp.log1p(-u / z) if 0 < u < z else -mp.inf
+
+        total = z + shape - 1 + power
+        peak = min(2 * (shape - 1) * z / (total + mp.sqrt(total**2 - 4 * (shape - 1) * z)), z * (1 - mp.mpf(1e-20)))
+        edges = sorted({min(max(peak * (1 + k / mp.sqrt(shape)), 0), z) for k in (-40, -12, -4, 0, 4, 12, 40)})
+        top = log_integrand(peak)
+        area = mp.quad(lambda u: mp.exp(log_integrand(u) - top) / peak, edges) * peak
+        return relative(ours, float(area * mp.exp(top - mp.loggamma(shape) - b * maturity)))
 
 
 def _strike(firm, maturity, deviations):
@@ -93,6 +114,9 @@ def run(effort):
     firms = FIRMS | {"beta": Between(1e-6, 1, log=True)}
     cases = filter(_has_a_series, sweep(300 * effort, 1, **firms))
     yield measure("`CEV_SURVIVAL`, `CEV_PD`", "Eq. 32 in mpmath", cases, _survival, 1e-11, "relative")
+    beyond = firms | {"beta": Between(1e-6, 0.05, log=True), "maturity": Between(0.1, 100, log=True)}
+    cases = filterfalse(_has_a_series, sweep(500 * effort, 5, **beyond, spot=Between(0.01, 1e4, log=True)))
+    yield measure("`CEV_SURVIVAL`, small β", "30-digit quadrature", cases, _survival_by_quadrature, 1e-11, "relative")
     cases = filter(_is_summable, sweep(100 * effort, 2, **FIRMS, deviations=Between(-6, 6)))
     yield measure("`CEV_CALL`, `CEV_PUT`", "Eq. 26 in mpmath", cases, _options, 1e-10, "relative")
     cases = sweep(300 * effort, 3, **FIRMS | {"beta": [0, 1e-300, 1e-29, 1e-20]}, deviations=Between(-6, 6))

@@ -149,6 +149,13 @@ def _density_beside_kendall(firm, writedown, rate, maturity):
     return (found - expected) / max(expected, 1 / maturity)
 
 
+def _density_beside_finer(firm, writedown, rate, maturity):
+    found = formula("ZHOU_MARGINAL_PD", firm, writedown, rate=rate, maturity=maturity)
+    with _with(_FINER_INVERSION):
+        expected = zhou_default.default_density(firm, rate, maturity).item()
+    return (found - expected) / max(expected, 1 / maturity)
+
+
 def _maturity_beside_precise_sum(firm, writedown, rate, maturity):
     loss = _loss(firm, writedown, rate, maturity, default_timing="maturity")
     process, jumps, total = firm.risk_neutral(rate), firm.jump_rate * maturity, 0
@@ -207,6 +214,7 @@ def _zhou_checks(effort):
         yield _where_known(model, finer, cases, _ratio_beside_finer, 1e-4, unit)
     cases, unit = firms(30 * effort, 6, jump_sign=[0.4], zeroed=[()]), "of itself or of 1/T"
     yield measure("`ZHOU_MARGINAL_PD`, upward jumps", "Kendall's identity", cases, _density_beside_kendall, 1e-5, unit)
+    yield _where_known("`ZHOU_MARGINAL_PD`", finer, firms(20 * effort, 10), _density_beside_finer, 1e-5, unit)
 
 
 def _two_factor_checks(effort):

@@ -111,6 +111,11 @@ def _beside_grid(ratio, c, vol, maturity):
     return cell("MU_SURVIVAL", ratio, 1, c, vol, maturity) - grid_survival(ratio, c, vol, maturity)
 
 
+def _is_still_falling(case):
+    """The closed form is accepted only up to the maturity at which it turns."""
+    return case["vol"] ** 2 * case["maturity"] < 2 * math.log(case["ratio"])
+
+
 def _closed_form(ratio, c, vol, maturity):
     found = cell("MU_SURVIVAL", ratio, 1, c, vol, maturity, "closed form")
     with mp.workdps(40):
@@ -200,5 +205,5 @@ def run(effort):
     near = {"distance": Between(0.1, 6, log=True), "c": Between(1e-4, 30, log=True), "vol": Between(0.01, 1, log=True)}
     firms = _firms(15 * effort, 4, **near, maturity=Between(0.01, 30, log=True))
     yield measure(model, "Extrapolated finite differences", firms, _beside_grid, 1e-7)
-    firms = _firms(300 * effort, 5, c=Between(1e-9, 1e5, log=True))
+    firms = filter(_is_still_falling, _firms(400 * effort, 5, c=Between(1e-9, 1e5, log=True)))
     yield measure(closed, "40-digit arithmetic", firms, _closed_form, 1e-14)

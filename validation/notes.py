@@ -37,6 +37,8 @@ MARKET = {
     "put_price": [1, 1, 1, 0.95, 0.995, 1.02],
     "first_put": [0, 0, 0, 0.5],
     "recovery": [0, 0, 0.4, 0.9],
+    "bend": [0, 0.003, 0.01, 0.03],
+    "curve_seed": range(10**6),
 }
 ACCEPTED = MARKET | {
     "maturity": [2, 3, 5, 10, 30, 50],
@@ -53,7 +55,16 @@ ACCEPTED = MARKET | {
     "clock": [(2, 4), (2, 1), (4, 2), (1, 2), (12, 1), (2, 26)],
     "put_price": [1, 1, 1, 0.01, 0.7, 0.99, 1.1, 2],
     "recovery": [0, 0, 0.4, 0.999],
+    "bend": [0, 0.01, 0.3],
 }
+_CURVE_TIMES = np.array([0.1, 0.3, 0.7, 1, 1.6, 2, 3, 4.2, 5, 7, 10, 20, 30])
+
+
+def _curve(rate, bend, seed):
+    """Forward rates that wander from `rate`, by about `bend` from one time to the next."""
+    forwards = np.clip(rate + np.cumsum(np.random.default_rng(seed).normal(0, bend, _CURVE_TIMES.size)), -0.2, 0.999)
+    zero_rates = np.cumsum(forwards * np.diff(_CURVE_TIMES, prepend=0)) / _CURVE_TIMES
+    return DiscountCurve.from_zero_rates(_CURVE_TIMES, zero_rates)
 
 
 def note(*, floating, exercise=Exercise.COUPON_DATES, **case):
@@ -64,7 +75,7 @@ def note(*, floating, exercise=Exercise.COUPON_DATES, **case):
         case["s0"], case["floor"] * (1 - alpha1), alpha1, case["alpha2"], case["alpha3"], case["rho2"]
     )
     options = case["put_price"], case["first_put"] * maturity, exercise, case["recovery"]
-    model = RiskyModel(DiscountCurve.flat(case["rate"]), rates, spread, 1 / frequency / steps)
+    model = RiskyModel(_curve(case["rate"], case["bend"], case["curve_seed"]), rates, spread, 1 / frequency / steps)
     return model, NoteTerms(maturity, floating, True, frequency, *options)
 
 

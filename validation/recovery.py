@@ -48,6 +48,11 @@ def _recoveries(mean, concentration, share):
     return [(cell(name, mean, concentration, share) - exact) / max(exact, 1e-6) for name, exact in pairs]
 
 
+def _has_two_quotes(case):
+    """A senior loss that rounds to 0, or to the junior one, is no quote."""
+    return 1e-15 < _classes(case["mean"], case["concentration"], case["share"])[2] < 1
+
+
 def _implied(mean, concentration, share, survival):
     """Quotes made from a known firm, and then from the firm that they imply."""
 
@@ -67,10 +72,8 @@ def run(effort):
         "The Beta law in 60-digit arithmetic",
     )
     yield measure(model, digits, _shapes(300 * effort, 1), _recoveries, 1e-9, "of itself or of 1e-6")
-    firms, model = (
-        _shapes(150 * effort, 2, survival=Between(0.001, 0.9999)),
-        "`MU_IMPLIED_RECOVERY`, `MU_IMPLIED_SURVIVAL`",
-    )
+    firms = filter(_has_two_quotes, _shapes(180 * effort, 2, survival=Between(0.001, 0.9999)))
+    model = "`MU_IMPLIED_RECOVERY`, `MU_IMPLIED_SURVIVAL`"
     yield measure(
         model, "Both quotes, repriced in 60-digit arithmetic", firms, _implied, 1e-9, "of the junior loss or of 1e-6"
     )

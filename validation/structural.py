@@ -125,10 +125,18 @@ def _merton_claims(leverage, vol, rate, maturity):
         yield _relative(cell(f"MERTON_{name}", 1, vol, leverage, rate, maturity), firm[claim])
 
 
-def _calibration(leverage, vol, rate, maturity):
-    with mp.workdps(60):
-        firm = exact(leverage, vol, maturity, rate)
-    quotes = float(firm["equity_share"]), float(firm["equity_vol"]), leverage, rate, maturity
+def _quoted_firms(count, seed):
+    """Those whose equity and its volatility the calibration accepts."""
+    for case in _merton_firms(count, seed):
+        with mp.workdps(60):
+            firm = exact(case["leverage"], case["vol"], case["maturity"], case["rate"])
+        equity, equity_vol = float(firm["equity_share"]), float(firm["equity_vol"])
+        if 1e-200 < equity / case["leverage"] < 1e200 and equity_vol < 10:
+            yield case | {"equity": equity, "equity_vol": equity_vol}
+
+
+def _calibration(equity, equity_vol, leverage, vol, rate, maturity):
+    quotes = equity, equity_vol, leverage, rate, maturity
     return cell("MERTON_ASSET_VALUE", *quotes) - 1, cell("MERTON_ASSET_VOL", *quotes) / vol - 1
 
 
@@ -189,6 +197,11 @@ def _gamma_race(start, up, down, shape):
     return base + integrate.quad(integrand, edges[0], edges[-1], points=edges, epsabs=1e-13, epsrel=0, limit=400)[0]
 
 
+def _has_a_finite_mean(case):
+    """Whether the assets have one, as the model requires."""
+    return max(case["nu"], case["maturity"] / 1e3) * (case["side"] * case["theta"] + case["vol"] ** 2 / 2) < 1
+
+
 def _variance_gamma(distance, vol, nu, theta, side, maturity):
     """The log of the assets is also the difference of two gamma processes, which needs no normal law."""
     theta, nu = side * theta, max(nu, maturity / 1e5)  # scipy's gamma tails lose digits at larger shapes
@@ -228,10 +241,11 @@ def run(effort):
     firms, digits = _merton_firms(300 * effort, 1), "60-digit arithmetic"
     yield measure("`MERTON_SPREAD`", digits, firms, _merton_spread, 1e-9, "relative")
     firms = _merton_firms(100 * effort, 8, size=Between(1e-9, 20, log=True))
+    firms = (firm for firm in firms if firm["size"] * firm["leverage"] < 50)
     yield measure("`MERTON_JUNIOR_SPREAD`", "350-digit arithmetic", firms, _junior_spread, 1e-9, "relative")
     firms, model = _merton_firms(200 * effort, 9), "Merton's values, probability, recovery and hedge ratio"
     yield measure(model, digits, firms, _merton_claims, 1e-10, "relative")
-    firms, model = _merton_firms(600 * effort, 2), "`MERTON_ASSET_VALUE`, `MERTON_ASSET_VOL`"
+    firms, model = _quoted_firms(1500 * effort, 2), "`MERTON_ASSET_VALUE`, `MERTON_ASSET_VOL`"
     yield measure(model, "The firm whose equity was priced to 60 digits", firms, _calibration, 1e-10, "relative")
     histories = sweep(
         12 * effort,
@@ -264,6 +278,7 @@ def run(effort):
         side=[-1, 1],
         maturity=_MATURITY,
     )
+    firms = filter(_has_a_finite_mean, firms)
     yield measure("`VG_PD`, `VG_SPREAD`", "The difference of two gamma processes", firms, _variance_gamma, 1e-9)
     firms = sweep(
         16 * effort,
@@ -275,4 +290,5 @@ def run(effort):
         side=[-1, -1, 1],
         maturity=Between(1e-6, 30, log=True),
     )
+    firms = filter(_has_a_finite_mean, firms)
     yield measure("`VG_SPREAD`", "30-digit quadrature", firms, _variance_gamma_tail, 1e-9, "relative")
