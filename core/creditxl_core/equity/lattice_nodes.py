@@ -19,7 +19,8 @@ _LARGEST_MOVE = 0.5  # standard deviation of a step's return; beyond it the erro
 _MAX_NODES = 20_000
 _HEAVY_PAYOUT = 0.5  # of today's price, in all the cash dividends together
 _NEAR_ZERO = 2.0  # standard deviations
-_STEPS_TO_SEE_PAYOUT = 400
+_STEEP_HAZARD = 2.0  # γ
+_STEPS_TO_SEE_NEAR_ZERO = 400
 
 
 def spacing(step: float) -> float:
@@ -71,13 +72,15 @@ class ShareAxis:
     def fewest_steps(self, maturity: float) -> int:
         """Enough that 0 is far enough away to be `aligned` with, and that one step's move is moderate.
 
-        Heavy dividends carry the share below the lowest nodes of coarse lattices, which then agree on a wrong limit.
+        Heavy dividends or a steep hazard act below the lowest nodes of coarse lattices, which agree on a wrong limit.
         """
         to_align = (_FEWEST_GAPS * spacing(maturity) / self._zero) ** 2
         fewest = math.floor(max(to_align, maturity * (self._scale / _LARGEST_MOVE) ** 2)) + 1
         paid = sum(self._firm.dividends.cash_by(maturity).values())
-        if paid > _HEAVY_PAYOUT * self._firm.spot and -self._zero < _NEAR_ZERO * math.sqrt(maturity):
-            return max(fewest, _STEPS_TO_SEE_PAYOUT)
+        power = self._firm.power_hazard
+        is_steep = power is not None and power.alpha > 0 and power.gamma > _STEEP_HAZARD
+        if (is_steep or paid > _HEAVY_PAYOUT * self._firm.spot) and -self._zero < _NEAR_ZERO * math.sqrt(maturity):
+            return max(fewest, _STEPS_TO_SEE_NEAR_ZERO)
         return fewest
 
     def nodes(self, rates: Floats, maturity: float, gap: float) -> tuple[Floats, bool]:
