@@ -92,6 +92,15 @@ def test_grids_that_are_still_creeping_at_the_size_limit_are_refused():
         par_spread(model, NoteTerms(10, putable=True, frequency=1, recovery=0.4))
 
 
+def test_two_slow_grids_that_agree_by_chance_are_refused():
+    # The last two differ by 0.02 bp, and the limit is 0.27 bp further on.
+    times = (0.3, 0.7, 1, 1.6, 2, 3, 4.2, 5, 7, 10)
+    rates = (-0.2, -0.19293, -0.193067, -0.189533, -0.188421, -0.184391, -0.187586, -0.18899, -0.192135, -0.191814)
+    model = RiskyModel(DiscountCurve(times, rates), STILL, SpreadProcess(1e-6, 1e-6, 0.0, 0.99, -1.0), 0.5)
+    with pytest.raises(ConvergenceError, match="could not be valued"):
+        par_spread(model, NoteTerms(10, putable=True, frequency=1, recovery=0.4))
+
+
 def test_a_note_that_defaults_before_its_first_coupon_has_no_par_spread():
     with pytest.raises(DomainError, match="next to nothing"):
         par_spread(RiskyModel(FLAT, PAPER, SpreadProcess(0.0, 0.25, 0.2, 0.036, 100.0)), FIVE_YEARS)

@@ -21,6 +21,7 @@ from creditxl_core.subordinated.terms import NoteTerms
 _ROOT_TOLERANCE = 1e-2  # of the agreement sought, for the last secant step, which leaves a far smaller error
 _TYPICAL_ITERATIONS, _MOST_ITERATIONS = 3, 40
 _SLOWEST_REMAINDER = 1.3  # error left over the last change, where a χ² density's spike slows convergence most
+_BRISK_GRIDS = 5  # a slower approach has plateaus, where two grids agree by chance, so its last two gaps count
 _HIGHEST_COUPON = 1e6  # not far beyond it, rounding alone exceeds the agreement sought
 
 
@@ -138,12 +139,13 @@ class _Note:
         valuations: int = 1,
     ) -> Floats:
         """What `compute` settles on. `overshoot` says how far a result is beyond a bound that the truth obeys."""
-        found, error = np.array(math.inf), math.inf
+        found, error, gaps = np.array(math.inf), math.inf, []
         with np.errstate(all="ignore"):  # overflow ends in a value that is not finite, which is refused
             discounted = max(abs(coupon), abs(self.terms.put_price - 1), abs(self.straight.par_coupons()[-1]))
             for layout in finer_layouts(self.model, self.terms, discounted, valuations):
                 previous, found = found, compute(Induction(self.model, self.terms, layout))
-                error = float(np.maximum(np.abs(found - previous), overshoot(found)).max())
+                gaps.append(float(np.maximum(np.abs(found - previous), overshoot(found)).max()))
+                error = gaps[-1] if len(gaps) <= _BRISK_GRIDS else gaps[-1] + gaps[-2]
                 if error <= agreement.sought:
                     break
         if not _SLOWEST_REMAINDER * error <= agreement.required:
