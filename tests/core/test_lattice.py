@@ -8,7 +8,7 @@ import pytest
 from creditxl_core.equity import lattice_prices
 from creditxl_core.equity.cev import JumpToDefaultCev
 from creditxl_core.equity.cev_calibration import Quotes, calibrate
-from creditxl_core.equity.lattice import Lattice, Resolution
+from creditxl_core.equity.lattice import Lattice, Premium, Resolution
 from creditxl_core.equity.lattice_calibration import LatticePricer
 from creditxl_core.equity.lattice_model import CirRate, Dividends, LatticeFirm, PowerHazard
 from creditxl_core.errors import ConvergenceError
@@ -103,6 +103,13 @@ def test_lattices_that_step_over_the_dividends_cut_still_tend_to_the_limit():
 def test_heavy_dividends_near_zero_are_not_settled_on_coarse_lattices():
     firm = indebted_payer(0.715, 0.73, 0.0, 0.0, 0.073, 28, PowerHazard(0.01, 3))
     assert lattice_prices.survival(firm, 13.75) == pytest.approx(0.117934, abs=lattice_prices.TOLERANCE)
+
+
+def test_a_steep_hazard_near_zero_is_refused_though_coarse_lattices_agree():
+    dividends = Dividends(0.0, tuple((0.1 + np.arange(16) / 2).tolist()), (0.019741,) * 16)
+    firm = LatticeFirm(1.0, 0.919574, 0.500178, 0.0, 0.0, 0.010401, dividends, None, 0.0, PowerHazard(0.01, 3))
+    with pytest.raises(ConvergenceError, match="does not settle"):
+        lattice_prices.cds_legs(firm, 8.021423, 0.4, 1, Premium.ACCRUED)
 
 
 def finely_priced_chain(firm, dividends, american=True):
