@@ -6,6 +6,8 @@ import re
 import sys
 from pathlib import Path
 
+from threadpoolctl import threadpool_limits
+
 from creditxl_workbooks.outputs import replace_file
 from harness import Check
 
@@ -52,7 +54,9 @@ def main() -> int:
     lines, failed = [_row(*_HEADINGS), "|---" * len(_HEADINGS) + "|"], False
     print(*lines, sep="\n")
     for name in options.names or NAMES:
-        for check in importlib.import_module(name).run(options.effort):
+        module = importlib.import_module(name)
+        threadpool_limits(1)  # a stiff reference's rounding depends on the number of threads
+        for check in module.run(options.effort):
             lines.append(_line(check))
             print(lines[-1])
             failed |= check.failed
