@@ -108,9 +108,12 @@ def show(cell: object) -> str:
         return f"{cell:.12g}"
     if isinstance(cell, int) and cell.bit_length() > 128:
         return "a huge number"
-    text = str(cell)
-    text = text if len(text) <= 40 else text[:39] + "…"
+    text = shortened(str(cell), 40)
     return f'"{text}"' if isinstance(cell, str) else text
+
+
+def shortened(text: str, longest: int) -> str:
+    return text if len(text) <= longest else text[: longest - 1] + "…"
 
 
 _GREEK = {"α": "alpha", "β": "beta", "δ": "delta", "η": "eta", "θ": "theta", "κ": "kappa", "λ": "lambda", "μ": "mu"}

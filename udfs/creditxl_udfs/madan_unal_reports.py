@@ -14,7 +14,7 @@ from creditxl_core.hazard.debt_panel import persistence
 from creditxl_core.hazard.recovery import recovery_vol
 from creditxl_core.hazard.recovery_regime import LEAST_NOISE, Regime
 from creditxl_core.hazard.recovery_switches import LEVEL, Model
-from creditxl_udfs.cells import Spill
+from creditxl_udfs.cells import Spill, shortened
 from creditxl_udfs.fits import FIT_HEADER, closing_rows
 from creditxl_udfs.pasted.dropped import dropped_rows, dropped_warning
 from creditxl_udfs.readers.debt_panels import PastedPanel
@@ -153,8 +153,7 @@ def _table(
         f"errors persist (correlation {carried:.2f}), so precision is overstated": persistent,
         dropped_warning(pasted.dropped): bool(pasted.dropped),
     }
-    status = "; ".join(warning for warning, applies in checks.items() if applies)
-    status = status if len(status) <= _LONGEST_TEXT else status[: _LONGEST_TEXT - 1] + "…"
+    status = shortened("; ".join(warning for warning, applies in checks.items() if applies), _LONGEST_TEXT)
     return [list(FIT_HEADER), *rows, *closing_rows(rmse, unit, observations, status), *dropped_rows(pasted.dropped)]
 
 

@@ -8,7 +8,7 @@ import datetime as dt
 from collections.abc import Iterable
 from typing import Any
 
-from creditxl_udfs.cells import Cell, CellError, Result
+from creditxl_udfs.cells import Cell, CellError, Result, shortened
 from creditxl_udfs.typed_dates import serial
 
 UDF_MODULE = "creditxl_addin.excel.udfs"
@@ -49,8 +49,7 @@ def to_excel(result: Result, date_1904: bool) -> list[list[float | str | bool]]:
 
 
 def _shortened(cell: Cell) -> Cell:
-    too_long = isinstance(cell, str) and len(cell) > LONGEST_TEXT_IN_SPILL
-    return str(cell)[: LONGEST_TEXT_IN_SPILL - 1] + "…" if too_long else cell
+    return shortened(cell, LONGEST_TEXT_IN_SPILL) if isinstance(cell, str) else cell
 
 
 def _plain(cell: Cell, date_1904: bool) -> float | str | bool:

@@ -12,7 +12,7 @@ from creditxl_core.structural import merton, merton_claims, merton_history, mert
 from creditxl_core.structural.merton_history import MIN_PRICES, Estimate, Method
 from creditxl_core.structural.merton_returns import TRADING_DAYS, Clock, Jump
 from creditxl_udfs.arguments import MAX_VOLATILITY, Maturity, Rate
-from creditxl_udfs.cells import Spill, require
+from creditxl_udfs.cells import Spill, require, shortened
 from creditxl_udfs.families.merton import Debt
 from creditxl_udfs.fits import fit_table
 from creditxl_udfs.kinds import Choice, Flag, Number
@@ -109,8 +109,7 @@ def merton_history_fit(
         ["log_likelihood", estimate.log_likelihood, f"of the log returns; fitted by the {method} method"],
         ["dropped", len(history.dropped)],
     ]
-    status = "; ".join(warnings)
-    status = status if len(status) <= _LONGEST_STATUS else status[: _LONGEST_STATUS - 1] + "…"
+    status = shortened("; ".join(warnings), _LONGEST_STATUS)
     return [
         *fit_table(estimate.fit, "of the assets' returns, annualised", extra=extra, warning=status),
         *(["jump in row", history.rows[jump.index], f"price {note}"] for jump, note in notes),
