@@ -1,6 +1,7 @@
 """The arguments that the functions of Fan, Haubrich, Ritchken and Thomson's model share."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Annotated, Any
@@ -71,7 +72,7 @@ class FittedSpread(SpreadProcess):
     step: float | None = None
 
 
-def chosen_step(typed: float | None, **labelled: float | None) -> float:
+def chosen_step(typed: float | None, labelled: Mapping[str, float | None]) -> float:
     """The one step that was typed, or labelled in the arguments so named. Two that differ are refused."""
     fitted = [(name, step) for name, step in labelled.items() if step]
     for (name, step), (other_name, other) in pairwise(fitted):
@@ -92,7 +93,7 @@ def chosen_step(typed: float | None, **labelled: float | None) -> float:
 
 
 def shared_step(typed: float | None, rates: FittedRates, spread: FittedSpread) -> float:
-    return chosen_step(typed, rate_params=rates.step, spread_params=spread.step)
+    return chosen_step(typed, {"rate_params": rates.step, "spread_params": spread.step})
 
 
 class _OptionalByLabel(Params):

@@ -115,7 +115,7 @@ def fhrt_spread_sensitivity(
     maturity: Maturity[Floats], spread_params: SpreadParams, step: Step | None = None
 ) -> Floats:
     """Change in the zero spread per unit change in today's short spread, s0: 0.1 is 0.1 bp for each bp."""
-    step = _whole_step(chosen_step(step, spread_params=spread_params.step))
+    step = _whole_step(chosen_step(step, {"spread_params": spread_params.step}))
     return spread_sensitivities(spread_params, step, maturity)
 
 
@@ -205,7 +205,7 @@ def fhrt_bond_fit(
     quotes, start = pasted.quotes, start or {}
     require(len(quotes) <= _MOST_FITTED_BONDS, f"bonds has {len(quotes):,} to fit; the limit is {_MOST_FITTED_BONDS}")
     spread = FittedSpread(**{**dict.fromkeys(COEFFICIENTS, 0.0), **start})
-    step = chosen_step(step, rate_params=rate_params.step, **{"the values in start": spread.step})
+    step = chosen_step(step, {"rate_params": rate_params.step, "the values in start": spread.step})
     model = _model(curve.at_settlement(settlement), rate_params, spread, step)
     held = _FIRST_TO_FIT[len(quotes) :] if free is None else ()
     values = {name: start[name] for name in COEFFICIENTS if name in start}

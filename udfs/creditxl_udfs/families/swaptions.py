@@ -198,7 +198,7 @@ def swaption_fit(
     SWAPTION_RESIDUALS shows each swaption's error, and why any quote was dropped.
     """
     start = dict(start or {})
-    step = chosen_step(step, **{"the values in start": start.pop("step", None)})
+    step = chosen_step(step, {"the values in start": start.pop("step", None)})
     market = read_market(quotes, vol_type, curve, frequency, step)
     parameters = choose(PARAMETERS, start, free, RATE_NAMES)
     unset = [p.name for p in parameters if not p.free and p.name not in start]
@@ -252,7 +252,7 @@ def swaption_residuals(
 
 
 def _step(typed: float | None, rates: FittedRates) -> float:
-    return chosen_step(typed, rate_params=rates.step)
+    return chosen_step(typed, {"rate_params": rates.step})
 
 
 def _swaption(
