@@ -163,6 +163,7 @@ class PastedCurve(PastedPoints):
         rates = {time: self._zero_rate(time, point) for time, point in self.by_time(today).items() if time > 0}
         if not self.holds_discount_factors:
             self._refuse_discount_factors(rates)
+        if any(self.factors_beside):
             self._refuse_disagreement(today)
         self._refuse_wild_forwards(rates)
         return DiscountCurve(tuple(rates), tuple(rates.values()))
@@ -195,7 +196,7 @@ class PastedCurve(PastedPoints):
             raise DomainError(f'{advice}, and if not, "zero rate"')
 
     def _refuse_disagreement(self, today: dt.date | None) -> None:
-        for (time, point), factor in zip(self.timed(today), self.factors_beside, strict=False):
+        for (time, point), factor in zip(self.timed(today), self.factors_beside, strict=True):
             implied = math.exp(-point.value * time)
             if factor is not None and abs(implied - factor) > _FACTOR_SLACK:
                 raise DomainError(
