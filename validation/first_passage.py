@@ -75,8 +75,7 @@ def firms(count, seed, **changes):
 def formula(name, firm, writedown, **others):
     """The worksheet function, given whichever of these arguments it takes."""
     known = vars(firm) | vars(writedown) | others
-    names = functions()[name].signature.partition("(")[2].rstrip(")").split(", ")
-    return cell(name, *(known.get(name.strip("[]").partition("=")[0]) for name in names))
+    return cell(name, *(known.get(argument.name) for argument in functions()[name].arguments))
 
 
 @contextlib.contextmanager

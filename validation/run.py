@@ -4,10 +4,10 @@ import argparse
 import importlib
 import re
 import sys
+from collections.abc import Iterator
 from pathlib import Path
 
-from threadpoolctl import threadpool_limits
-
+from creditxl_core.numerics.threads import one_blas_thread
 from creditxl_workbooks.outputs import replace_file
 from harness import Check
 
@@ -33,6 +33,11 @@ def _line(check: Check) -> str:
     return _row(check.model, check.reference, *measured, tolerance, "EXCEEDED" if check.failed else "met")
 
 
+def _checks(name: str, effort: int) -> Iterator[Check]:
+    with one_blas_thread():  # a stiff reference's rounding depends on the number of threads
+        yield from importlib.import_module(name).run(effort)
+
+
 def with_table(page: str, lines: list[str]) -> str:
     """The page with its first table replaced."""
     return re.sub(r"(?m)(^\|.*\n)+", lambda _: "\n".join(lines) + "\n", page, count=1)
@@ -54,9 +59,7 @@ def main() -> int:
     lines, failed = [_row(*_HEADINGS), "|---" * len(_HEADINGS) + "|"], False
     print(*lines, sep="\n")
     for name in options.names or NAMES:
-        module = importlib.import_module(name)
-        threadpool_limits(1)  # a stiff reference's rounding depends on the number of threads
-        for check in module.run(options.effort):
+        for check in _checks(name, options.effort):
             lines.append(_line(check))
             print(lines[-1])
             failed |= check.failed

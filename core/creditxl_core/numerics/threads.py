@@ -13,6 +13,6 @@ def one_blas_thread() -> AbstractContextManager[object]:
 @cache
 def _controller() -> Any:
     import scipy.linalg  # noqa: F401  # only libraries that are loaded already can be controlled
-    from threadpoolctl import ThreadpoolController  # type: ignore[import-untyped]
+    from threadpoolctl import ThreadpoolController
 
     return ThreadpoolController()
