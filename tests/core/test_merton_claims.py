@@ -80,6 +80,8 @@ def test_sensitivities_against_bump_and_reprice():
     hedge = np.log(debt[1] / debt[0]) / np.log(equity[1] / equity[0])
     assert call("MERTON_HEDGE_RATIO", 0.7, 0.25, 5, 0.05) == pytest.approx(hedge, rel=1e-8)
     assert call("MERTON_EQUITY_DELTA", 0.7, 0.25, 5, 0.05) == pytest.approx((equity[1] - equity[0]) / 0.002, rel=1e-8)
+    elasticity = np.log(equity[1] / equity[0]) / np.log(100.001 / 99.999)
+    assert call("MERTON_EQUITY_VOL", 100, 0.25, 70, 0.05, 5) == pytest.approx(0.25 * elasticity, rel=1e-8)
 
 
 def test_the_surveys_example():
